@@ -1,0 +1,1 @@
+"""Change points in piecewise polynomial signals, by trend filtering."""
