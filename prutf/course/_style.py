@@ -1,0 +1,25 @@
+"""The figure style of the course."""
+
+from pathlib import Path
+
+import matplotlib.style
+from matplotlib.rcsetup import cycler
+
+from prutf.course import colours
+
+__all__ = ["use_style"]
+
+
+def use_style() -> None:
+    """Give all later matplotlib figures the course's size, fonts and colours.
+
+    Examples
+    --------
+    >>> import matplotlib
+    >>> with matplotlib.rc_context():
+    ...     use_style()
+    ...     matplotlib.rcParams["figure.figsize"]
+    [7.5, 3.0]
+    """
+    matplotlib.style.use(Path(__file__).with_name("course.mplstyle"))
+    matplotlib.rcParams["axes.prop_cycle"] = cycler(color=colours.CYCLE)

@@ -1,0 +1,1 @@
+"""Tools that run, check and publish the course. Run them from the repository's root with ``python -m``."""

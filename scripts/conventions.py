@@ -1,0 +1,155 @@
+"""The conventions of book/contributing.md that a program can check."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from nbformat import NotebookNode
+
+from scripts.pairs import ROOT, tags
+
+DEPARTURE = "> **Departure from the paper.**"
+PENCIL_SOLUTION = re.compile(r"<details>\s*<summary>Solution</summary>.*?</details>", re.DOTALL)
+
+_TAGS = {"exercise", "solution", "check", "helper"}
+_FORBIDDEN = {
+    r"^\s*(```|:::)+\{|\{[a-z:]+\}`|^\(\S+\)=$": "MyST directives, roles and targets show raw in JupyterLab",
+    r"\\(label|eqref|ref)\{|\$\$ *\(": r"number an equation with \tag{4.2} and cite it as (4.2)",
+    r"\\(newcommand|def|bm)\b": r"use no macros, and \boldsymbol for \bm",
+    r"^#+ .*[$`]": "keep mathematics and code out of headings; Unicode such as λ is fine",
+    r"^(?![> ]*\$\$$).*\$\$": "put each $$ on a line of its own",
+    r"</summary>\n(?!\n)|[^\n]\n</details>": "leave a blank line after </summary> and before </details>",
+    r"^> \*\*Depart(?!ure from the paper\.\*\*)": f"start a departure with {DEPARTURE}",
+}
+
+
+def problems(notebook: NotebookNode, name: str) -> list[str]:
+    """Everything in a notebook's source that breaks a convention."""
+    number = int(name[:2])
+    text = prose(notebook)
+    return [
+        *_markdown(text),
+        *_numbering(text, number),
+        *_outline(notebook, text, number),
+        *_exercises(notebook, number),
+    ]
+
+
+def prose(notebook: NotebookNode) -> str:
+    """The notebook's Markdown cells, joined."""
+    return "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+
+
+def _without_code(text: str) -> str:
+    return re.sub(r"^(`{3,})\w*\n.*?^\1$", "", text, flags=re.DOTALL | re.MULTILINE)
+
+
+def _markdown(text: str) -> Iterator[str]:
+    text = _without_code(text)
+    for pattern, advice in _FORBIDDEN.items():
+        if found := re.search(pattern, text, re.MULTILINE):
+            yield f"{advice}: {found.group()[:60]!r}"
+    lines = ["", *(line.strip("> ") for line in text.splitlines()), ""]
+    fences = [i for i, line in enumerate(lines) if line == "$$"]
+    for opening, closing in zip(fences[::2], fences[1::2], strict=False):
+        if lines[opening - 1] or lines[closing + 1] or not all(lines[opening:closing]):
+            yield f"leave blank lines around a $$ block and none inside: {lines[opening + 1][:60]!r}"
+
+
+def _numbering(text: str, number: int) -> Iterator[str]:
+    for kind, pattern in [("equations", r"\\tag\{(.*?)\}"), ("exercises", r"^### Exercise ([\d.]+)")]:
+        found = re.findall(pattern, text, re.MULTILINE)
+        if found != [f"{number}.{i + 1}" for i in range(len(found))]:
+            yield f"number the {kind} {number}.1, {number}.2, ... in order; found {', '.join(found)}"
+
+
+def _outline(notebook: NotebookNode, text: str, number: int) -> Iterator[str]:
+    headings = re.findall(r"^#+ .*", _without_code(text), re.MULTILINE)
+    titles = [heading for heading in headings if heading.startswith("# ")]
+    if len(titles) != 1 or not text.startswith(f"# {number}. "):
+        yield f"start with the only top-level heading, '# {number}. Title'"
+    for lead in ["**Goals.**", "**Prerequisites.**"]:
+        if lead not in text.split("\n## ")[0]:
+            yield f"put {lead} before the first section"
+    if [heading for heading in headings if heading.startswith("## ")][-2:] != ["## Exercises", "## Recap"]:
+        yield "end with the sections '## Exercises' and '## Recap'"
+    for heading in sorted({heading for heading in headings if headings.count(heading) > 1}):
+        yield f"links cannot tell repeated headings apart: {heading!r}"
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    for call in ["use_style(", "explore(", "assert "]:
+        if call not in code:
+            yield f"no cell uses {call.strip('( ')}"
+    for cell in notebook.cells:
+        if unknown := set(tags(cell)) - _TAGS:
+            yield f"unknown tags {sorted(unknown)}; the tags are {sorted(_TAGS)}"
+        if {"helper", "solution"} & set(tags(cell)) and not cell.source.startswith("# "):
+            yield f"start a folded cell with a comment, the line that stays visible: {cell.source[:40]!r}"
+
+
+def _exercises(notebook: NotebookNode, number: int) -> Iterator[str]:
+    # Flatten to one text, with each tagged cell as a marker, so that exercises can be cut at their headings.
+    flat = "\n\n".join(
+        cell.source if cell.cell_type == "markdown" else "".join(f"<{tag}-cell>" for tag in tags(cell))
+        for cell in notebook.cells
+    )
+    kinds = []
+    for label, body in re.findall(r"^### (Exercise [\d.]+)(.*?)(?=^##|\Z)", flat, re.DOTALL | re.MULTILINE):
+        cells = re.findall(r"<(exercise|solution|check)-cell>", body)
+        kinds.append("code" if cells else "pencil")
+        if cells and cells != ["exercise", "solution", "check"]:
+            yield f"{label} needs cells tagged exercise, solution and check, in that order"
+        if not cells and not PENCIL_SOLUTION.search(body):
+            yield f"{label} needs a solution in <details><summary>Solution</summary>"
+    least = 4 if number else 2
+    if len(kinds) < least or set(kinds) != {"code", "pencil"}:
+        yield f"set at least {least} exercises, both pencil and code"
+    for cell in notebook.cells:
+        if cell.source.count("<details>") != cell.source.count("</details>"):
+            yield "keep each <details> block within one Markdown cell"
+    stubs, solutions, checks = (
+        [cell.source for cell in notebook.cells if tag in tags(cell)]
+        for tag in ["exercise", "solution", "check"]
+    )
+    for stub, solution, check in zip(stubs, solutions, checks, strict=False):
+        names = re.findall(r"^def (\w+)", stub, re.MULTILINE)
+        if not names or "raise NotImplementedError" not in stub:
+            yield f"a stub defines a function that raises NotImplementedError: {stub[:40]!r}"
+        for name in names:
+            if f"def {name}_solution(" not in solution or f"def {name}(" in solution:
+                yield f"call the solution of {name} {name}_solution, or it replaces the reader's work"
+            if f"@check({name})" not in check:
+                yield f"the check cell of {name} needs @check({name})"
+
+
+def output_problems(notebook: NotebookNode) -> Iterator[str]:
+    """Stored outputs that would differ on another run or machine, or that are noise."""
+    for cell in notebook.cells:
+        if cell.cell_type == "code" and cell.execution_count is None:
+            yield f"a cell has not been run: {cell.source[:40]!r}"
+        for output in cell.get("outputs", []):
+            text = output.get("text", "") + output.get("data", {}).get("text/plain", "")
+            where = f"cell [{cell.execution_count}]"
+            if output.output_type == "error" or output.get("name") == "stderr":
+                yield f"{where} writes a warning or an error; mend it, or catch and print it: {text[:300]}"
+            elif re.search(r" at 0x[0-9a-f]+|^Text\(|^<Axes|/tmp/", text) or str(ROOT) in text:
+                yield f"{where} shows a path or a stray object (end the line with ';'): {text[:60]!r}"
+
+
+def broken_links(text: str, folder: Path) -> Iterator[str]:
+    """Links in Markdown, written in the given folder, to files or headings that do not exist."""
+    text = re.sub(r"`[^`\n]*`", "", _without_code(text))
+    for target, anchor in re.findall(r"\]\(([\w./-]+\.(?:md|ipynb))(?:#([^)\s]+))?\)", text):
+        source = (folder / target).with_suffix(".md")
+        if not source.exists():
+            yield f"the link to {target} leads nowhere"
+        elif source.resolve().parent.name == "notebooks" and target.endswith(".md"):
+            yield f"link to the .ipynb, not to {target}"
+        elif anchor:
+            headings = re.findall(r"^#+ (.*)", source.read_text(encoding="utf-8"), re.MULTILINE)
+            if anchor not in map(heading_anchor, headings):
+                yield f"{target} has no heading {anchor!r}"
+
+
+def heading_anchor(heading: str) -> str:
+    """The anchor that JupyterLab gives a heading."""
+    return heading.replace(" ", "-")

@@ -1,0 +1,53 @@
+"""Run a notebook, and reduce its outputs to what is the same on every run."""
+
+import base64
+import os
+
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell
+
+from prutf.course._frames import compact_png
+from scripts.pairs import NOTEBOOKS
+
+_WIDGET = "application/vnd.jupyter.widget-view+json"
+_AFTER_LAST_CELL = """\
+# After "Run All", every explorer must still work: no later cell may rebind a name that it reads.
+from prutf.course._explorer import redraw_driven
+redraw_driven()"""
+
+
+def execute(notebook: NotebookNode, mode: str) -> None:
+    """Run every cell in place, with explorers in the given mode: "test" or "book"."""
+    # Built here, the font cache cannot announce itself in a cell's output.
+    import matplotlib.font_manager  # noqa: F401
+
+    client = NotebookClient(
+        notebook,
+        timeout=900,
+        startup_timeout=180,
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+        resources={"metadata": {"path": str(NOTEBOOKS)}},
+        extra_arguments=["--log-level=ERROR"],
+    )
+    language = notebook.metadata.language_info
+    threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    environment = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
+    notebook.cells.append(new_code_cell(_AFTER_LAST_CELL))
+    client.execute(env=environment | threads | {"PRUTF_COURSE": mode})
+    notebook.cells.pop()
+    notebook.metadata.language_info = language
+
+
+def clean(notebook: NotebookNode) -> None:
+    """Drop widget references and measurements, and shrink the pictures."""
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            data = output.get("data", {})
+            data.pop(_WIDGET, None)
+            output.get("metadata", {}).pop("explorer", None)
+            if "image/png" in data:
+                png = compact_png(base64.b64decode(data["image/png"]))
+                data["image/png"] = base64.b64encode(png).decode("ascii")

@@ -1,0 +1,84 @@
+"""The course's notebooks: a MyST source, and the .ipynb made from it."""
+
+import hashlib
+from pathlib import Path
+
+import jupytext
+import nbformat
+from nbformat import NotebookNode
+
+ROOT = Path(__file__).resolve().parents[1]
+NOTEBOOKS = ROOT / "notebooks"
+
+_DATASETS = {"13_house_prices": "uk_hpi", "14_covid": "covid19"}
+_FOLDS = {
+    "helper": {"source_hidden": True},
+    "solution": {"source_hidden": True, "outputs_hidden": True},
+}
+_METADATA = {
+    "jupytext": {
+        "cell_metadata_filter": "tags,-all",
+        "formats": "ipynb,md:myst",
+        "notebook_metadata_filter": "-jupytext.text_representation.jupytext_version",
+    },
+    "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "file_extension": ".py", "pygments_lexer": "ipython3"},
+}
+
+
+def sources(prefixes: list[str] | None = None) -> list[Path]:
+    """The sources whose names start with one of the prefixes; by default, all."""
+    found = sorted(NOTEBOOKS.glob("[0-9][0-9]_*.md"))
+    stems = tuple(Path(prefix).stem for prefix in prefixes or [])
+    for stem in stems:
+        if not any(path.name.startswith(stem) for path in found):
+            raise SystemExit(f"No notebook starts with {stem!r}. Give its number, such as 04.")
+    return [path for path in found if not stems or path.name.startswith(stems)]
+
+
+def tags(cell: NotebookNode) -> list[str]:
+    """The cell's tags."""
+    return cell.metadata.get("tags", [])
+
+
+def read_source(source: Path) -> NotebookNode:
+    """The notebook without outputs, with its folds set and with cell ids that depend only on the text."""
+    cells = jupytext.read(source, fmt="md:myst").cells
+    texts: list[str] = []
+    for cell in cells:
+        cell.id = hashlib.sha256(f"{texts.count(cell.source)}{cell.source}".encode()).hexdigest()[:8]
+        texts.append(cell.source)
+        cell.metadata = {"tags": tags(cell)} if tags(cell) else {}
+        for tag in _FOLDS.keys() & tags(cell):
+            cell.metadata["jupyter"] = _FOLDS[tag]
+    return nbformat.from_dict(nbformat.v4.new_notebook(cells=cells, metadata=_METADATA))
+
+
+def read_stored(source: Path) -> NotebookNode:
+    """The paired .ipynb, with its stored outputs."""
+    return nbformat.read(source.with_suffix(".ipynb"), as_version=4)
+
+
+def in_sync(source: Path) -> bool:
+    """Whether the .ipynb has the cells, tags and folds of its source."""
+
+    def inputs(notebook: NotebookNode) -> list[tuple[object, ...]]:
+        return [(c.cell_type, c.source, tags(c), c.metadata.get("jupyter")) for c in notebook.cells]
+
+    paired = source.with_suffix(".ipynb").exists()
+    return paired and inputs(read_source(source)) == inputs(read_stored(source))
+
+
+def missing_data(notebook: Path) -> str | None:
+    """Why the notebook cannot run without a download, or None if it can."""
+    dataset = _DATASETS.get(notebook.stem)
+    if dataset is None:
+        return None
+    from prutf.datasets import is_available
+
+    if is_available(dataset):
+        return None
+    return (
+        f"{notebook.stem} needs the {dataset} data, which are not bundled: "
+        "run the notebook once while online, or set PRUTF_DATA to a folder that holds the file"
+    )
