@@ -1,0 +1,10 @@
+"""Read one series from a file as people really save it.
+
+A file passes through `source` (bytes and text), `delimited` or `workbook` (a grid of cells), `layout` (the
+table within the grid), `reshaping`, `times` and `columns`; `series` puts the steps together.
+"""
+
+from prutf._reading.messages import ChoiceError, ReadError, ReadWarning
+from prutf._reading.series import read_series
+
+__all__ = ["ChoiceError", "ReadError", "ReadWarning", "read_series"]

@@ -1,0 +1,170 @@
+"""Decide which columns hold the times and which holds the values."""
+
+import re
+
+import numpy as np
+
+from prutf._reading.kinds import share
+from prutf._reading.messages import ChoiceError, Option, ReadError, listing, quote
+from prutf._reading.spellings import is_clock, month_number
+from prutf._reading.table import Table, fold
+
+__all__ = ["choose_time", "choose_values", "role"]
+
+_ROLES = {
+    "year": "year|years|yr|yyyy|jahr|année|annee|año|ano|anno|jaar|år|rok|год|年|年份",
+    "month": "month|mon|mo|mm|monat|mois|mes|mês|mese|maand|месяц|月",
+    "quarter": "quarter|qtr|quartal|trimestre",
+    "day": "day|dy|dd|tag|jour|día|dia|giorno|dag|день|日",
+    "hour": "hour|hr|hh",
+    "minute": "minute",
+    "week": "week|wk",
+    "date": r"(.*[ _])?date([ _].*)?|datum|fecha|datetime|time ?stamp|yyyymm(dd)?|year[ _-]?month|дата|日期|日付",
+    "time": r"t|(time|zeit|temps|seconds)( ?[(\[].*)?|time_.*|period|step|epoch",
+    "counter": r"|#|i|n|x|id|no\.?|nr\.?|index|obs|row|rownames|unnamed: 0|column 1",
+}
+_DATE_SHARE = _NUMBER_SHARE = 0.25  # Low, so that a column with many faults is reported, not passed over.
+
+
+def role(name: str) -> str:
+    """Say what a column's name suggests about time, or return ""."""
+    return next((key for key, pattern in _ROLES.items() if re.fullmatch(pattern, fold(name))), "")
+
+
+def choose_time(table: Table, time: str | int | None, values: int | None) -> list[int]:
+    """Return no column, one, a date and a time of day, or a year and its finer parts."""
+    others = [j for j in range(len(table.names)) if j != values]
+    column = _find_time(table, others, values) if time is None else table.find(time, "time")
+    if column is None:
+        _doubt_unread(table, others)
+        return []
+    if column == values:
+        raise ReadError(f"{quote(table.names[column])} cannot be both the times and the values. Name two.")
+    others.remove(column)
+    sample = table.sample(column)
+    if share(sample, "date") >= _DATE_SHARE:
+        clocks = [j for j in others[:50] if len(cells := table.sample(j)) and all(map(is_clock, cells))]
+        # A column of sunrise times, say, is not part of the date: the dates would not need it.
+        needed = len(clocks) == 1 and len(set(table.cells[:, column])) < len(table.cells)
+        return [column, *clocks] if needed and not any(":" in cell for cell in sample) else [column]
+    parts = [column]
+    if role(table.names[column]) == "year":
+        named = {role(table.names[j]): j for j in reversed(others)}
+        finer = ["month", "day", "hour", "minute"] if "month" in named else ["quarter"]
+        for part in finer:
+            if part not in named:
+                break
+            parts.append(named[part])
+    return parts
+
+
+def _find_time(table: Table, columns: list[int], values: int | None) -> int | None:
+    if table.unit == "column":
+        return 0 if len(table.names) > 1 else None
+    samples = {j: table.sample(j) for j in columns}
+    dated = [j for j in columns if share(samples[j], "date") >= _DATE_SHARE]
+    dated = [j for j in dated if len(set(samples[j])) > 1] or dated
+    if len(dated) > 1:
+        names = [table.names[j] for j in dated]
+        raise ChoiceError(
+            f"Several columns hold dates: {listing(names)}. Choose one, as in ",
+            Option("time", names[0]),
+            ".",
+            option="time",
+            candidates=names,
+        )
+    if dated:
+        return dated[0]
+    numeric = [j for j in columns if share(samples[j], "number") >= _NUMBER_SHARE]
+    if len(numeric) + (values is not None) < 2:
+        return None
+    for wanted in ("date", "year"):
+        for j in numeric:
+            if role(table.names[j]) == wanted:
+                return j
+    first = numeric[0]
+    leading = values is None or first < values
+    for j in numeric:
+        timely = role(table.names[j]) in ("time", "day", "week", "month", "quarter", "hour", "minute")
+        if timely and ((j == first and leading) or _is_axis(table, j)):
+            return j
+    for j in numeric:
+        if _is_axis(table, j, years=True):
+            return j
+    return first if leading and _is_axis(table, first) else None
+
+
+def _is_axis(table: Table, column: int, years: bool = False) -> bool:
+    """Tell whether a column looks like a counter, an even grid or compact dates; or, if asked, like years."""
+    cells = table.cells[:100_000, column]
+    cells = cells[table.context.present(cells)]
+    plain = [cell.replace(",", ".") for cell in cells if re.fullmatch(r"-?\d{1,18}([.,]\d+)?", cell)]
+    points = np.unique(np.array(plain, dtype=float))
+    if len(points) < 3 or len(plain) < 0.8 * len(cells):
+        return False
+    gaps = np.diff(points)
+    if years:
+        in_range = points[0] >= 1500 and points[-1] <= 2200
+        return bool(in_range and len(points) == len(plain) and np.mean(gaps == 1) >= 0.9)
+    if all(re.fullmatch(r"(1[89]|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])?", cell) for cell in plain):
+        return True
+    even = np.mean(np.isclose(gaps, np.median(gaps), rtol=0.02, atol=0)) >= 0.8
+    # Small counts also fill an even grid, but unlike times they repeat unequally often.
+    repeats = np.unique(plain, return_counts=True)[1]
+    ordered = np.all(np.diff(np.array(plain, dtype=float)) >= 0)
+    return bool(even and (np.mean(repeats == 1) >= 0.9 or (len(set(repeats)) == 1 and not ordered)))
+
+
+def _doubt_unread(table: Table, columns: list[int]) -> None:
+    """Point out a column that may be times in a spelling that is not known."""
+    for j in columns:
+        sample = table.sample(j)
+        figures = j == 0 and all(re.search(r"\d", cell) or month_number(cell) for cell in sample)
+        named = role(table.names[j]) not in ("", "counter")
+        if len(sample) and (figures or named) and share(sample, "number") < _NUMBER_SHARE:
+            table.context.doubt(
+                f"{quote(table.names[j])} holds {quote(sample[0])}, which is not a known form of date, so the "
+                "rows were taken in the order of the file. Write dates like 2024-01-31, or confirm with ",
+                Option("time", False),
+                ".",
+            )
+            return
+
+
+def choose_values(table: Table, times: list[int]) -> int:
+    """Return the only column of numbers that is not a time or a row number."""
+    others = [j for j in range(len(table.names)) if j not in times]
+    if table.unit == "column":
+        numeric = others
+    else:
+        shares = {j: share(table.sample(j), "number") for j in others}
+        numeric = [j for j in others if shares[j] >= _NUMBER_SHARE] or [j for j in others if shares[j] > 0]
+        numeric = [j for j in numeric if not _is_bookkeeping(table, j)] or numeric
+    if len(numeric) == 1:
+        return numeric[0]
+    if not numeric:
+        worded = [j for j in others if len(table.sample(j))]
+        example = (
+            f"; {quote(table.names[worded[-1]])} holds {quote(table.sample(worded[-1])[0])}" if worded else ""
+        )
+        raise ReadError(
+            f"No column holds numbers to analyse. The columns are {listing(table.names)}{example}. "
+            "Write the values as plain numbers, with any unit in the header."
+        )
+    names = [table.names[j] for j in numeric]
+    raise ChoiceError(
+        f"The file holds several series: {listing(names)}. Choose one, as in ",
+        Option("column", names[0]),
+        ".",
+        option="column",
+        candidates=names,
+    )
+
+
+def _is_bookkeeping(table: Table, column: int) -> bool:
+    """Tell whether a column only numbers the rows or repeats a part of the date."""
+    kind = role(table.names[column])
+    if kind in ("year", "month", "quarter", "day", "week", "date"):
+        limit = {"month": 12, "quarter": 4, "day": 366, "week": 53}.get(kind)
+        return limit is None or all(cell.isdecimal() and int(cell) <= limit for cell in table.sample(column))
+    return kind in ("counter", "time") and _is_axis(table, column)

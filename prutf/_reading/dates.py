@@ -1,0 +1,172 @@
+"""Read a column of dates, settling the order of day and month and the century from the whole column."""
+
+import datetime
+import re
+
+import numpy as np
+import pandas as pd
+
+from prutf._reading.messages import ChoiceError, Option, ReadError
+from prutf._reading.spellings import Day, iso_clock, split_clock, split_day
+from prutf._reading.table import Table
+
+__all__ = ["read_dates"]
+
+_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_ISO_SHAPE = re.compile(r"9999-99-99(?:[T ]99:99(?::99(?:\.9{1,6})?)?)?")
+_SHAPE = str.maketrans("012345678", "999999999")
+
+
+def read_dates(table: Table, column: int) -> pd.DatetimeIndex:
+    """Return a column as dates. A month, quarter or week is dated by its first day."""
+    cells = table.cells[:, column]
+    if all(map(_ISO_SHAPE.fullmatch, set("\0".join(cells).translate(_SHAPE).split("\0")))):
+        return _parse(table, column, cells)
+
+    day_texts, clock_texts = np.empty_like(cells), np.empty_like(cells)
+    for row, cell in enumerate(cells):
+        day_texts[row], clock_texts[row] = split_clock(cell)
+    day_codes, days = _recognise(table, column, day_texts, clock=False)
+    clock_codes, clocks = _recognise(table, column, clock_texts, clock=True)
+    first_rows = np.unique(day_codes, return_index=True)[1]
+    _check_periods(table, column, days, first_rows)
+
+    order = table.context.date_order or _choose_order(table, column, days, first_rows)
+    local = _iso_days(days, order)[day_codes] + np.array([f"T{c}" for c, _ in clocks], object)[clock_codes]
+    dates = _parse(table, column, local)
+    zones = np.array([zone for _, zone in clocks], object)
+    if len(set(zones)) == 1 or dates.is_normalized:
+        return dates
+    if "" in zones:
+        row = int((zones[clock_codes] == "").argmax())
+        raise ReadError(f"{table.describe(row, column)}, with no time zone, unlike other rows. Add its zone.")
+    return _parse(table, column, local + zones[clock_codes], utc=True)
+
+
+def _not_a_date(table: Table, row: int, column: int) -> ReadError:
+    order = table.context.date_order
+    return ReadError(
+        f"{table.describe(row, column)}, which is not a date",
+        *([" with ", Option("date_order", order)] if order else []),
+        ". Correct it (2024-01-31 is always understood), or ignore the times with ",
+        Option("time", False),
+        ".",
+    )
+
+
+def _parse(table: Table, column: int, iso: np.ndarray, utc: bool = False) -> pd.DatetimeIndex:
+    dates = pd.to_datetime(iso, format="ISO8601", errors="coerce", utc=utc, cache=False)
+    if dates.hasnans:
+        raise _not_a_date(table, int(dates.isna().argmax()), column)
+    return dates
+
+
+def _recognise(table: Table, column: int, texts: np.ndarray, clock: bool) -> tuple[np.ndarray, list]:
+    """Take each distinct date, or time of day, apart once."""
+    codes, distinct = pd.factorize(texts)
+    parts = [(iso_clock if clock else split_day)(text) for text in distinct]
+    if None in parts:
+        raise _not_a_date(table, int((codes == parts.index(None)).argmax()), column)
+    return codes, parts
+
+
+def _check_periods(table: Table, column: int, days: list[Day], rows: np.ndarray) -> None:
+    """Point out days mixed with months, and 'Jan 20', 'Jan 21', which may be days with no year."""
+    whole = [day.day == 0 and not day.open_order for day in days]
+    if any(whole) and any(day.day > 1 and not day.open_order for day in days):
+        where = table.describe(rows[whole.index(True)], column)
+        table.context.doubt(f"{where}, with no day, unlike other rows. It was dated by its first day.")
+    if all(whole) and all(len(day.year) == 2 and 1 <= int(day.year) <= 31 for day in days):
+        months = np.array([day.month for day in days])
+        if len(days) > 1 and np.mean(np.diff(months) == 0) > 0.5:
+            table.context.doubt(
+                f"{table.describe(0, column)}, which was read as a month and a year. "
+                "If it is a month and a day, add the year to the dates."
+            )
+
+
+def _centuries(years: set[int]) -> dict[int, int]:
+    """Complete two-digit years so that they lie close together and end within ten years from now."""
+    if not years:
+        return {}
+    ordered = sorted(years)
+    last = ordered[int(np.diff([*ordered, ordered[0] + 100]).argmax())]
+    horizon = datetime.date.today().year + 10
+    end = horizon - (horizon - last) % 100
+    return {year: end - (last - year) % 100 for year in years}
+
+
+def _iso_days(days: list[Day], order: str) -> np.ndarray:
+    def arrange(day: Day) -> tuple[str, int, int]:
+        if not day.open_order:
+            return day.year, day.month, day.day or 1
+        if order == "ymd":
+            return f"{day.month:02}", day.day, int(day.year)
+        return (day.year, day.day, day.month) if order == "dmy" else (day.year, day.month, day.day)
+
+    parts = [arrange(day) for day in days]
+    full = _centuries({int(year) for year, _, _ in parts if len(year) == 2})
+    return np.array([f"{full[int(y)] if len(y) == 2 else y}-{m:02}-{d:02}" for y, m, d in parts], object)
+
+
+def _evenness(dates: pd.DatetimeIndex) -> float:
+    """Compare the median gap with the mean gap: near 1 for a regular series, near 0 for far-apart bursts."""
+    gaps = np.diff(np.unique(dates.to_numpy("datetime64[D]"))).astype(float)
+    return float(np.median(gaps) / gaps.mean()) if gaps.size else 1.0
+
+
+def _choose_order(table: Table, column: int, days: list[Day], rows: np.ndarray) -> str:
+    """Choose the one order that gives valid dates or, among several, the one plausible series."""
+    if not any(day.open_order for day in days):
+        return "dmy"
+    readings = {
+        order: pd.to_datetime(_iso_days(days, order), format="%Y-%m-%d", errors="coerce") for order in _ORDERS
+    }
+    valid = [order for order in ("dmy", "mdy") if not readings[order].hasnans]
+    if len(valid) == 2 and readings["dmy"].equals(readings["mdy"]):
+        valid = ["dmy"]
+    if len(valid) == 2 and len(days) >= 5:
+        worse, better = sorted(valid, key=lambda order: _evenness(readings[order]))
+        if _evenness(readings[better]) > 0.7 and _evenness(readings[worse]) < 0.2:
+            valid = [better]
+    # Any date such as 13/01/20 has a year-first reading. It counts only if it makes a tighter series.
+    year_first = readings["ymd"]
+    if not year_first.hasnans and _evenness(year_first) > 0.7:
+        spans = {order: readings[order].max() - readings[order].min() for order in [*valid, "ymd"]}
+        if valid and all(spans["ymd"] < spans[order] for order in valid):
+            valid.append("ymd")
+    if len(valid) == 1:
+        return valid[0]
+    if not valid:
+        raise _no_order(table, column, readings, rows)
+    shown = int((readings[valid[0]] != readings[valid[1]]).argmax())
+    choices: list[str | Option] = []
+    for order in valid:
+        choices += [" or ", Option("date_order", order), f" for {readings[order][shown]:%d %B %Y}"]
+    raise ChoiceError(
+        f"{table.describe(rows[shown], column)}, which could be ",
+        " or ".join(_ORDERS[order] for order in valid),
+        ", and the other dates do not settle it. Use ",
+        *choices[1:],
+        ".",
+        option="date_order",
+        candidates=valid,
+    )
+
+
+def _no_order(
+    table: Table, column: int, readings: dict[str, pd.DatetimeIndex], rows: np.ndarray
+) -> ReadError:
+    not_dmy, not_mdy = readings["dmy"].isna(), readings["mdy"].isna()
+    if not readings["ymd"].hasnans:
+        return ReadError(
+            f"{table.describe(rows[not_dmy.argmax()], column)}. If the year comes first, use ",
+            Option("date_order", "ymd"),
+            "; if not, correct the date.",
+        )
+    if (not_dmy & not_mdy).any():
+        return _not_a_date(table, rows[(not_dmy & not_mdy).argmax()], column)
+    return ReadError(
+        f"{table.describe(rows[not_dmy.argmax()], column)}, with the month first, but {table.unit} "
+        f"{table.rows[rows[not_mdy.argmax()]]} has the day first. Write all the dates in one order."
+    )

@@ -1,0 +1,134 @@
+"""Fetch a file's content, tell what kind of file it is, and decode text."""
+
+import codecs
+import os
+import re
+from typing import IO
+
+from prutf._reading import limits
+from prutf._reading.messages import Option, ReadError
+
+__all__ = ["Source", "decode", "fetch"]
+
+Source = str | os.PathLike[str] | IO[bytes] | IO[str]
+
+_MARKS = {  # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_SIGNATURES = {
+    rb"%PDF-": "a PDF document",
+    rb"\x89PNG": "a PNG image",
+    rb"\xff\xd8\xff": "a JPEG image",
+    rb"GIF8[79]a": "a GIF image",
+    rb"\x1f\x8b": "a gzip archive",
+    rb"BZh\d1AY": "a bzip2 archive",
+    rb"\xfd7zXZ": "an xz archive",
+    rb"7z\xbc\xaf": "a 7-Zip archive",
+    rb"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected Office file",
+    rb"PAR1\x15": "a Parquet file",
+    rb"\x89HDF": "an HDF5 file",
+    rb"\x93NUMPY": "a NumPy array file",
+    rb"SQLite format 3\x00": "an SQLite database",
+}
+_DOCUMENTS = {
+    r"(?i)<(!doctype|html|table|head|body)\b": "a web page (HTML)",
+    r"<\?xml": "an XML document",
+    r"\{\\rtf": "a rich text (RTF) document",
+    r'\{\s*"|\[\s*[\[{]|\[\s*-?[\d.]+\s*,': "JSON",
+}
+
+
+def fetch(file: Source) -> bytes | str:
+    """Return all that a path or an open file holds. An open file is left open."""
+    if isinstance(file, str | os.PathLike):
+        if re.match(r"(https?|ftp)://", str(file)):
+            raise ReadError("Web addresses are not fetched. Download the file and give its path.")
+        with open(os.path.expanduser(file), "rb") as stream:
+            limits.check(os.fstat(stream.fileno()).st_size, "bytes")
+            return fetch(stream)
+    if not hasattr(file, "read"):
+        raise TypeError(
+            f"file must be a path or an open file, not {type(file).__name__}. "
+            "Wrap the content of a file in io.BytesIO or io.StringIO."
+        )
+    pieces: list = []
+    size = 0
+    try:
+        while piece := file.read(1 << 24):
+            size += len(piece)
+            limits.check(size, "bytes")
+            pieces.append(piece)
+    except UnicodeError as error:
+        raise ReadError("The file was opened in the wrong encoding. Open it in binary mode, 'rb'.") from error
+    return "".join(pieces) if pieces and isinstance(pieces[0], str) else b"".join(pieces)
+
+
+def decode(content: bytes | str, encoding: str | None) -> tuple[str, bool]:
+    """Return the text with plain line ends, and whether its encoding had to be assumed."""
+    assumed = False
+    if isinstance(content, str):
+        if encoding is not None:
+            raise ReadError(Option("encoding", encoding), " does not apply to a file opened as text.")
+        text = content
+    else:
+        for signature, kind in _SIGNATURES.items():
+            if re.match(signature, content):
+                raise _not_a_table(kind)
+        text, assumed = _decode_bytes(content, encoding or _marked_encoding(content))
+    text = text.replace("\ufeff", "").rstrip("\x00\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if "\x00" in text or len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:4096])) > 8:
+        raise _not_a_table("binary data")
+    for opening, kind in _DOCUMENTS.items():
+        if re.match(opening, text[:4096].lstrip()):
+            raise _not_a_table(kind)
+    if not text or text.isspace():
+        raise ReadError("The file is empty. Check that it was saved in full, and not already read.")
+    return text, assumed
+
+
+def _not_a_table(kind: str) -> ReadError:
+    remedy = "Unpack it first." if kind.endswith("archive") else "Save the data as CSV or xlsx."
+    return ReadError(f"The file is {kind}, not a table of text. {remedy}")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    """Recognise UTF-16 and UTF-32 by the byte-order mark, or UTF-16 by a zero in every other byte."""
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    head = content[:4096]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode_bytes(content: bytes, encoding: str | None) -> tuple[str, bool]:
+    try:
+        return content.decode(encoding or "utf-8"), False
+    except LookupError:
+        raise ReadError(
+            f"There is no text encoding called {encoding!r}. Give one such as ",
+            Option("encoding", "cp1252"),
+            ".",
+        ) from None
+    except UnicodeDecodeError as error:
+        if encoding is not None:
+            row = content.count(b"\n", 0, error.start) + 1
+            raise ReadError(
+                f"Row {row} is not valid {encoding}. Give the file's encoding, such as ",
+                Option("encoding", "cp1252"),
+                ", or save it again as UTF-8.",
+            ) from None
+    return "\n".join(map(_decode_line, content.removeprefix(codecs.BOM_UTF8).splitlines())), True
+
+
+def _decode_line(line: bytes) -> str:
+    """Decode a line by itself, since a file edited in two programs may mix encodings."""
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace")

@@ -1,0 +1,140 @@
+"""Recognise the spellings of a date and rewrite them in ISO 8601, for pandas to parse."""
+
+import datetime
+import re
+import unicodedata
+from typing import NamedTuple
+
+__all__ = ["Day", "is_clock", "is_date", "iso_clock", "month_number", "split_clock", "split_day"]
+
+_MONTH_NAMES = [  # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
+    "january januar janner janvier enero gennaio janeiro januari",
+    "february februar fevrier febrero febbraio fevereiro februari",
+    "march marz mrz mars marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
+]
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, len(name))
+    if name[:length] != "jui"  # French for both June and July
+}
+_CLOCK = re.compile(
+    r"(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt|[-+]\d\d(?::?\d\d)?)?", re.I
+)
+_FILLER = re.compile(
+    r"^(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?)\b|(?<=\d)(?:st|nd|rd|th|er)\b"
+    r"|\b(?:of|de|at)\b"
+)
+_GAP = r"[-/., ]"
+_SPELLINGS = [
+    re.compile(pattern)
+    for pattern in [
+        r"(?P<year>\d{4})([-/.]) ?(?P<month>\d\d?)\2 ?(?P<day>\d\d?)",
+        r"(?P<first>\d\d?)([-/.]) ?(?P<second>\d\d?)\2 ?(?P<year>\d{4}|\d\d)",
+        r"(?P<year>\d{4})(?:[-/]|[- ]?m)(?P<month>\d\d?)",
+        r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
+        r"(?P<year>\d{4}) ?[年년] ?(?P<month>\d\d?) ?[月월](?: ?(?P<day>\d\d?) ?[日일])?",
+        rf"(?P<day>\d\d?){_GAP}*(?P<name>[a-z]+){_GAP}*(?P<year>\d{{4}}|\d\d)",
+        rf"(?P<name>[a-z]+){_GAP}*(?P<day>\d\d?){_GAP}+(?P<year>\d{{4}}|\d\d)",
+        rf"(?P<name>[a-z]+){_GAP}*'?(?P<year>\d{{4}}|\d\d)",
+        rf"(?P<year>\d{{4}}){_GAP}*(?P<name>[a-z]+)(?:{_GAP}*(?P<day>\d\d?))?",
+        rf"(?P<year>\d{{4}}){_GAP}*q(?P<quarter>[1-4])",
+        rf"q(?P<quarter>[1-4]){_GAP}*'?(?P<year>\d{{4}}|\d\d)",
+        rf"(?P<quarter>[1-4])q{_GAP}*(?P<year>\d{{4}}|\d\d)",
+        r"(?P<year>\d{4})[- ]?w(?P<week>\d\d?)",
+    ]
+]
+
+
+class Day(NamedTuple):
+    """The parts of a date. The year keeps its digits; a month or quarter has day 0.
+
+    If `open_order` is set the cell was all figures with the year last, and `month` and `day` are merely
+    its first and second figures.
+    """
+
+    year: str
+    month: int
+    day: int
+    open_order: bool = False
+
+
+def _simple(text: str) -> str:
+    if not text.isascii():
+        text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+        text = unicodedata.normalize("NFC", text).replace("–", "-")
+    return text.lower()
+
+
+def month_number(name: str) -> int | None:
+    """Give the number of a month from its name or abbreviation."""
+    return _MONTHS.get(_simple(name).rstrip("."))
+
+
+def split_clock(cell: str) -> tuple[str, str]:
+    """Split a cell into its date and its time of day, which may be empty."""
+    colon = cell.find(":")
+    if colon < 1:
+        return cell, ""
+    start = colon - 2 if colon > 1 and cell[colon - 2].isdigit() else colon - 1
+    return cell[:start].removesuffix("T"), cell[start:]
+
+
+def split_day(text: str) -> Day | None:
+    """Take a date apart, or return None if it is in no known spelling."""
+    if len(text) > 50:
+        return None
+    text = _FILLER.sub("", _simple(text)).strip(" ,.")
+    match = next(filter(None, (spelling.fullmatch(text) for spelling in _SPELLINGS)), None)
+    if match is None:
+        return None
+    parts = match.groupdict()
+    year = parts["year"]
+    if "first" in parts:
+        return Day(year, int(parts["first"]), int(parts["second"]), open_order=True)
+    if "quarter" in parts:
+        return Day(year, 3 * int(parts["quarter"]) - 2, 0)
+    if "week" in parts:
+        try:
+            monday = datetime.date.fromisocalendar(int(year), int(parts["week"]), 1)
+        except ValueError:
+            return None
+        return Day(f"{monday.year:04}", monday.month, monday.day)
+    month = month_number(parts["name"]) if "name" in parts else int(parts["month"])
+    if month is None or (parts.get("day") and not int(parts["day"])):
+        return None
+    return Day(year, month, int(parts.get("day") or 0))
+
+
+def iso_clock(text: str) -> tuple[str, str] | None:
+    """Rewrite a time of day as 24-hour time and offset from UTC, or return None if it is not one."""
+    match = _CLOCK.fullmatch(_simple(text) or "0:00")
+    if match is None:
+        return None
+    hour, minute, second, fraction, half, zone = match.groups("")
+    if half and not 0 <= int(hour) <= 12:
+        return None
+    hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
+    zone = "+00:00" if zone.isalpha() else zone
+    return f"{hours:02}:{minute}:{second or '00'}{fraction.replace(',', '.')}", zone
+
+
+def is_clock(cell: str) -> bool:
+    """Tell whether a cell is a time of day alone."""
+    return bool(cell) and iso_clock(cell) is not None
+
+
+def is_date(cell: str) -> bool:
+    """Tell whether a cell is spelt like a date. It may still be an impossible one."""
+    day, clock = split_clock(cell)
+    return split_day(day) is not None and iso_clock(clock) is not None

@@ -1,0 +1,133 @@
+"""The cells of a file, before and after its table has been found."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from prutf._reading import limits
+from prutf._reading.messages import ChoiceError, Option, ReadWarning, listing, quote
+
+__all__ = ["Context", "Grid", "Stored", "Table", "fold", "spread"]
+
+_MISSING = (
+    *("", "na", "n/a", "n.a.", "n.a", "#n/a", "#na", "<na>", "nan", "-nan", "nat", "null", "none", "missing"),
+    *("-", "--", "---", "–", "—", ".", "..", "...", "…", ":", "?", "\\n", *("*" * n for n in range(1, 9))),
+)
+
+
+def fold(name: str) -> str:
+    """Reduce a name to what matters in a comparison: not its case, spacing or Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def spread(cells: np.ndarray, count: int = 200) -> np.ndarray:
+    """Take at most `count` entries, evenly from first to last."""
+    return cells[np.linspace(0, len(cells) - 1, min(count, len(cells))).round().astype(int)]
+
+
+class Stored(str):
+    """A number that a workbook holds as a number, so that its decimal mark is not in doubt."""
+
+    __slots__ = ()
+
+
+@dataclass
+class Context:
+    """What the caller has settled about the cells, and the doubts that arise in reading them."""
+
+    decimal: str | None = None
+    date_order: str | None = None
+    missing: Sequence[str] = ()
+    separator: str | None = None
+    doubts: list[ReadWarning] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._words = frozenset([*_MISSING, *(word.strip().lower() for word in self.missing)])
+
+    def is_missing(self, cell: str) -> bool:
+        """Tell whether a cell stands for a missing value."""
+        return cell.lower() in self._words
+
+    def present(self, cells: np.ndarray) -> np.ndarray:
+        """Mark the cells that are not missing."""
+        return ~np.fromiter(map(self._words.__contains__, map(str.lower, cells)), bool, len(cells))
+
+    def doubt(self, *parts: str | Option) -> None:
+        """Keep a warning, to be given if the file is read to the end."""
+        self.doubts.append(ReadWarning(*parts))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every cell of a file as trimmed text, with each row's number in the file and its count of fields."""
+
+    cells: np.ndarray
+    rows: np.ndarray
+    widths: np.ndarray
+
+    @classmethod
+    def from_flat(cls, cells: list[str], rows: Sequence[int], widths: Sequence[int]) -> Grid:
+        """Lay out cells that are listed row after row, padding the short rows."""
+        counts = np.asarray(widths, dtype=int)
+        width = int(counts.max(initial=1))
+        limits.check(width, "columns")
+        limits.check(width * len(counts), "cells")
+        padded = np.full((len(counts), width), "", dtype=object)
+        padded[np.arange(width) < counts[:, None]] = np.fromiter(cells, object, len(cells))
+        return cls(padded, np.asarray(rows, dtype=int), counts)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns of cells.
+
+    `rows` holds each row's number in the file. If the file had its dates along the header, they are the
+    numbers of its columns instead, and `unit` says so.
+    """
+
+    names: list[str]
+    cells: np.ndarray
+    rows: np.ndarray
+    context: Context
+    unit: str = "row"
+
+    def take(self, keep: np.ndarray) -> Table:
+        """Keep some of the rows."""
+        return replace(self, cells=self.cells[keep], rows=self.rows[keep])
+
+    def sample(self, column: int) -> np.ndarray:
+        """Take some cells that are not missing, from the whole length of a column."""
+        cells = spread(self.cells[:, column])
+        if self.context.present(cells).sum() < 20:
+            cells = self.cells[:, column]
+        return spread(cells[self.context.present(cells)])
+
+    def describe(self, row: int, column: int) -> str:
+        """Start a sentence that says where a cell is and what it holds."""
+        place = f"{self.unit.capitalize()} {self.rows[row]} of {quote(self.names[column])}"
+        return f"{place} holds {quote(self.cells[row, column])}"
+
+    def find(self, wanted: str | int, option: str) -> int:
+        """Find a column by its name or, failing that, by its position counted from 1."""
+        text = str(wanted)
+        if text in self.names:
+            return self.names.index(text)
+        matches = [j for j, name in enumerate(self.names) if fold(name) == fold(text)]
+        if len(matches) == 1:
+            return matches[0]
+        if not matches and text.isdecimal() and 1 <= int(text) <= len(self.names):
+            return int(text) - 1
+        names = [self.names[j] for j in matches] or self.names
+        names = sorted(names, key=lambda name: fold(text) not in fold(name))
+        raise ChoiceError(
+            f"{'Several columns match' if matches else 'There is no column'} {quote(text)}. ",
+            f"Choose from {listing(names)}, as in ",
+            Option(option, {names[0]: "VALUE"} if option == "where" else names[0]),
+            ".",
+            option=option,
+            candidates=[] if option == "where" else names,
+        )

@@ -1,0 +1,118 @@
+"""Read the cells of one sheet of an xlsx workbook."""
+
+import datetime
+import io
+import itertools
+import re
+import warnings
+import zipfile
+from typing import Any
+
+from prutf._reading import limits
+from prutf._reading.messages import ChoiceError, Option, ReadError, listing, quote
+from prutf._reading.numbers import is_number
+from prutf._reading.table import Grid, Stored, fold
+
+__all__ = ["is_zip", "split_workbook"]
+
+_OTHER_ZIPS = {
+    "content.xml": "an OpenDocument file",
+    "word/document.xml": "a Word document",
+    "xl/workbook.bin": "a binary (.xlsb) workbook",
+    "Index/Document.iwa": "an Apple Numbers or Pages file",
+}
+
+
+def is_zip(content: bytes) -> bool:
+    """Tell whether the content is a zip archive, as every xlsx workbook is."""
+    return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def split_workbook(content: bytes, sheet: str | None) -> Grid:
+    """Return the cells of the named sheet, or of the only sheet with a table of numbers."""
+    import openpyxl
+
+    try:
+        _check_archive(content)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions it drops
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            try:
+                for page in book.worksheets:
+                    page.reset_dimensions()  # Some programs record a wrong size, which would cut rows off.
+                return _cells(_choose_sheet(book.worksheets, sheet))
+            finally:
+                book.close()
+    except (ReadError, MemoryError):
+        raise
+    except Exception as error:  # A damaged file can fail anywhere in the zip and XML parsers.
+        raise ReadError(
+            "The file is a damaged workbook or zip archive. Open it in a spreadsheet and save it again."
+        ) from error
+
+
+def _check_archive(content: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        names = archive.namelist()
+        for member, kind in _OTHER_ZIPS.items():
+            if member in names:
+                raise ReadError(f"The file is {kind}, not an xlsx workbook. Save the data as CSV or xlsx.")
+        if not any(name.startswith("xl/") for name in names):
+            raise ReadError("The file is a zip archive, not a table. Unpack it first.")
+        limits.check(sum(member.file_size for member in archive.infolist()), "bytes when unpacked")
+
+
+def _choose_sheet(pages: list[Any], wanted: str | None) -> Any:
+    if wanted is None:
+        pages = [page for page in pages if page.sheet_state == "visible"] or pages
+        matches = pages if len(pages) == 1 else [page for page in pages if _has_numbers(page)] or pages
+        problem = "The workbook has several sheets"
+    else:
+        matches = [page for page in pages if fold(page.title) == fold(wanted)]
+        problem = f"There is no sheet {quote(wanted)}"
+    if len(matches) == 1:
+        return matches[0]
+    titles = [page.title for page in matches or pages]
+    raise ChoiceError(
+        f"{problem}. Choose from {listing(titles)}, as in ",
+        Option("sheet", titles[0]),
+        ".",
+        option="sheet",
+        candidates=titles,
+    )
+
+
+def _has_numbers(page: Any) -> bool:
+    """Tell a sheet of data from a cover or notes, which may hold a number or two."""
+    cells = (cell for row in itertools.islice(page.iter_rows(), 500) for cell in row)
+    return len(list(itertools.islice(filter(is_number, map(_text, cells)), 3))) == 3
+
+
+def _cells(page: Any) -> Grid:
+    cells: list[str] = []
+    widths: list[int] = []
+    visited = 0
+    for row in page.iter_rows():
+        visited += len(row)
+        limits.check(visited, "cells")
+        limits.check(len(widths) + 1, "rows")
+        texts = [_text(cell) for cell in row]
+        while texts and not texts[-1]:
+            texts.pop()
+        cells += texts
+        widths.append(len(texts))
+    return Grid.from_flat(cells, range(1, len(widths) + 1), widths)
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat().removesuffix("T00:00:00")
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        style = cell.number_format or ""
+        if "%" in style and "%" in re.sub(r'"[^"]*"|\\.', "", style):
+            return Stored(f"{100 * value:.15g}")  # as shown, and as the sheet would be saved in CSV
+        return Stored(repr(value).removesuffix(".0"))
+    return str(value).strip()
