@@ -1,14 +1,13 @@
 """Run a notebook, and reduce its outputs to what is the same on every run."""
 
 import base64
-import os
 
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
 from prutf.course._frames import compact_png
-from scripts.pairs import NOTEBOOKS
+from scripts.pairs import NOTEBOOKS, kernel_environment
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 _AFTER_LAST_CELL = """\
@@ -19,9 +18,6 @@ redraw_driven()"""
 
 def execute(notebook: NotebookNode, mode: str) -> None:
     """Run every cell in place, with explorers in the given mode: "test" or "book"."""
-    # Built here, the font cache cannot announce itself in a cell's output.
-    import matplotlib.font_manager  # noqa: F401
-
     client = NotebookClient(
         notebook,
         timeout=900,
@@ -33,10 +29,8 @@ def execute(notebook: NotebookNode, mode: str) -> None:
         extra_arguments=["--log-level=ERROR"],
     )
     language = notebook.metadata.language_info
-    threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    environment = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
     notebook.cells.append(new_code_cell(_AFTER_LAST_CELL))
-    client.execute(env=environment | threads | {"PRUTF_COURSE": mode})
+    client.execute(env=kernel_environment(mode))
     notebook.cells.pop()
     notebook.metadata.language_info = language
 

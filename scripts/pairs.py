@@ -1,6 +1,8 @@
 """The course's notebooks: a MyST source, and the .ipynb made from it."""
 
 import hashlib
+import os
+import shutil
 from pathlib import Path
 
 import jupytext
@@ -82,3 +84,26 @@ def missing_data(notebook: Path) -> str | None:
         f"{notebook.stem} needs the {dataset} data, which are not bundled: "
         "run the notebook once while online, or set PRUTF_DATA to a folder that holds the file"
     )
+
+
+def kernel_environment(mode: str) -> dict[str, str]:
+    """The environment in which to run a notebook, with its explorers in the mode "test" or "book"."""
+    # Built here, the font cache cannot announce itself in a cell's output.
+    import matplotlib.font_manager  # noqa: F401
+
+    environment = {**os.environ, "PRUTF_COURSE": mode, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    environment.pop("MPLBACKEND", None)
+    if environment.get("PRUTF_DATA"):
+        # Kernels start in notebooks/, where a relative path would mean another folder.
+        environment["PRUTF_DATA"] = str(Path(environment["PRUTF_DATA"]).expanduser().resolve())
+    return environment
+
+
+def copy_surroundings(folder: Path) -> None:
+    """Lay out a folder like the repository, with an empty notebooks/, so that relative links still work."""
+    (folder / "notebooks").mkdir(parents=True)
+    for name in ["book", "benchmarks"]:
+        if (ROOT / name).exists():
+            shutil.copytree(
+                ROOT / name, folder / name, ignore=shutil.ignore_patterns("*.yml", "_static", "__pycache__")
+            )

@@ -1,0 +1,47 @@
+format: jb-book
+root: book/intro
+parts:
+  - caption: Start here
+    chapters:
+      - file: notebooks/00_tour
+      - file: book/notation
+  - caption: The path
+    chapters:
+      - file: notebooks/01_trend_filtering
+      - file: notebooks/02_dual
+      - file: notebooks/03_structure
+      - file: notebooks/04_solution_path
+  - caption: When to stop
+    chapters:
+      - file: notebooks/05_gaussian_bridges
+      - file: notebooks/06_thresholds
+  - caption: Failure and repair
+    chapters:
+      - file: notebooks/07_staircase
+      - file: notebooks/08_mprutf
+      - file: notebooks/09_refined
+  - caption: Evidence and practice
+    chapters:
+      - file: notebooks/10_simulations
+      - file: notebooks/11_harder_cases
+      - file: notebooks/12_temperature
+      - file: notebooks/13_house_prices
+      - file: notebooks/14_covid
+      - file: notebooks/15_your_own_data
+  - caption: The paper
+    chapters:
+      - file: book/errata
+      - file: book/claims
+      - file: book/bibliography
+  - caption: The library
+    chapters:
+      - file: book/detector
+      - file: book/formats
+      - file: book/cli
+      - file: book/datasets
+      - file: book/benchmarks
+      - file: book/api
+  - caption: Teaching and writing
+    chapters:
+      - file: book/instructors
+      - file: book/contributing

@@ -1,0 +1,127 @@
+"""Build the book in build/book/html, with warnings as errors."""
+
+import hashlib
+import io
+import os
+import shutil
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import redirect_stdout
+from pathlib import Path
+
+import nbformat
+import yaml
+from nbformat import NotebookNode
+
+from scripts import pairs
+from scripts.execution import clean, execute
+
+BOOK = pairs.ROOT / "book"
+BUILD = pairs.ROOT / "build" / "book"
+
+_CACHE = pairs.ROOT / "build" / "frames"
+_FOLDS = {
+    "helper": ("hide-input", "the drawing code"),
+    "solution": ("hide-cell", "the solution"),
+    "check": ("hide-cell", "the check"),
+}
+
+
+def _fingerprint(source: Path) -> str:
+    """A hash of all that a notebook's outputs depend on: its source, the library and the study tables."""
+    digest = hashlib.sha256(source.read_bytes())
+    for folder in ["prutf", "benchmarks"]:
+        for path in sorted((pairs.ROOT / folder).rglob("*")):
+            if path.is_file() and "__pycache__" not in path.parts:
+                digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def with_frames(source: Path) -> NotebookNode:
+    """The notebook with every frame of its explorers drawn, or as stored if its data are missing."""
+    if reason := pairs.missing_data(source):
+        print(f"Using stored outputs, without sliders: {reason}", flush=True)
+        return pairs.read_stored(source)
+    cached = _CACHE / f"{source.stem}-{_fingerprint(source)}.ipynb"
+    if cached.exists():
+        return nbformat.read(cached, as_version=4)
+    print(f"Running {source.stem}", flush=True)
+    notebook = pairs.read_source(source)
+    execute(notebook, "book")
+    clean(notebook)
+    _CACHE.mkdir(parents=True, exist_ok=True)
+    for stale in _CACHE.glob(f"{source.stem}-*"):
+        stale.unlink()
+    nbformat.write(notebook, cached)
+    return notebook
+
+
+def _fold(notebook: NotebookNode) -> None:
+    for cell in notebook.cells:
+        for tag in _FOLDS.keys() & pairs.tags(cell):
+            hide, what = _FOLDS[tag]
+            cell.metadata.tags.append(hide)
+            cell.metadata.mystnb = {"code_prompt_show": f"Show {what}", "code_prompt_hide": f"Hide {what}"}
+
+
+def stage(folder: Path, notebooks: dict[str, NotebookNode]) -> None:
+    """Gather the book's sources in an empty folder."""
+    pairs.copy_surroundings(folder)
+    shutil.copytree(BOOK / "_static", folder / "_static")
+    for name in ["_config.yml", "_toc.yml"]:
+        shutil.copy(BOOK / name, folder)
+    for name, notebook in notebooks.items():
+        _fold(notebook)
+        nbformat.write(notebook, folder / "notebooks" / f"{name}.ipynb")
+
+
+def pages() -> list[str]:
+    """The pages in the table of contents, as paths without a suffix."""
+    toc = yaml.safe_load((BOOK / "_toc.yml").read_text(encoding="utf-8"))
+    return [toc["root"], *(chapter["file"] for part in toc["parts"] for chapter in part["chapters"])]
+
+
+def _hold_places(folder: Path) -> None:
+    """Stand in for the pages that the contents list but that have no source, so that links to them build."""
+    for page in pages():
+        if not (pairs.ROOT / f"{page}.md").exists():
+            print(f"Missing from the book: {page}.md")
+            notebook = page.startswith("notebooks/")
+            text = f"# {Path(page).name}\n\nThis page has no source.\n"
+            if notebook:
+                text = nbformat.writes(nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text)]))
+            (folder / f"{page}.{'ipynb' if notebook else 'md'}").write_text(text, encoding="utf-8")
+
+
+def build(folder: Path, html: Path) -> None:
+    """Turn a staged folder into a site. Exit if there is any warning."""
+    from jupyter_book.cli.main import main as jupyter_book
+
+    try:
+        # Warnings go to standard error. Standard output would name a folder that is about to move.
+        with redirect_stdout(io.StringIO()):
+            jupyter_book(
+                ["build", str(folder), "--warningiserror", "--keep-going", "-q"], standalone_mode=False
+            )
+    except RuntimeError:
+        raise SystemExit("The book did not build cleanly: see the warnings above.") from None
+    finally:
+        if (folder / "_build" / "html").exists():
+            shutil.move(folder / "_build" / "html", html)
+
+
+def main() -> None:
+    """Run the notebooks that have changed, in parallel, and build the whole book."""
+    sources = pairs.sources()
+    with ProcessPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+        notebooks = dict(
+            zip((source.stem for source in sources), pool.map(with_frames, sources), strict=True)
+        )
+    shutil.rmtree(BUILD, ignore_errors=True)
+    stage(BUILD / "source", notebooks)
+    _hold_places(BUILD / "source")
+    build(BUILD / "source", BUILD / "html")
+    print(f"Open {BUILD.relative_to(pairs.ROOT) / 'html' / 'index.html'} in a browser.")
+
+
+if __name__ == "__main__":
+    main()

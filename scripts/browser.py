@@ -1,0 +1,106 @@
+"""Open pages of the built book in headless Chromium, with no network, and find what is wrong with them."""
+
+import os
+import shutil
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from playwright.sync_api import Browser, Page, Route, sync_playwright
+
+MAX_PAGE_BYTES = 5_000_000
+
+_BAD_MATHS = r"""() => {
+    const found = [];
+    for (const e of document.querySelectorAll("article .math"))
+        if (!e.querySelector("mjx-container")) found.push("unrendered mathematics: " + e.textContent);
+    for (const e of document.querySelectorAll("mjx-merror"))
+        found.push("error in mathematics: " + e.getAttribute("data-mjx-error"));
+    const texts = document.createTreeWalker(document.querySelector("article"), NodeFilter.SHOW_TEXT);
+    while (texts.nextNode()) {
+        const node = texts.currentNode;
+        if (node.parentElement.closest("pre, code, script, style, .math, mjx-container")) continue;
+        if (/\$\$|\$\S([^$]*\S)?\$(?!\d)|\\[a-zA-Z]{2,}/.test(node.data)) found.push("raw TeX: " + node.data);
+    }
+    return found.map(text => text.slice(0, 120));
+}"""
+
+
+class _QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, format: str, *args: object) -> None:
+        pass
+
+
+@contextmanager
+def serve(folder: Path) -> Iterator[str]:
+    """Serve a folder on a free local port, and give its address."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(_QuietHandler, directory=str(folder))) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    """The system's Chromium, or the browser that the environment variable CHROMIUM names."""
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    program = next(filter(None, map(shutil.which, names)), None)
+    if program is None:
+        raise RuntimeError("Chromium is not on the PATH. Install it, or set CHROMIUM to its program.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"])
+
+
+def watch(page: Page, origin: str) -> list[str]:
+    """Block requests that leave the origin. The list collects those, failed requests and script errors."""
+    problems: list[str] = []
+
+    def block(route: Route) -> None:
+        problems.append(f"needs the network: {route.request.url}")
+        route.abort()
+
+    page.route(lambda url: not url.startswith(f"{origin}/"), block)
+    page.on("requestfailed", lambda request: problems.append(f"failed request: {request.url}"))
+    page.on("response", lambda reply: reply.status < 400 or problems.append(f"{reply.status}: {reply.url}"))
+    page.on("pageerror", lambda error: problems.append(f"script error: {error}"))
+    return problems
+
+
+def page_problems(page: Page, url: str) -> list[str]:
+    """Open a page, move its sliders, and list its faults."""
+    problems = watch(page, f"http://{urlsplit(url).netloc}")
+    page.goto(url)
+    page.evaluate("async () => { await window.MathJax?.startup?.promise; await document.fonts.ready; }")
+    problems += page.evaluate(_BAD_MATHS)
+    size = page.evaluate(
+        """() => [...performance.getEntriesByType("navigation"), ...performance.getEntriesByType("resource")]
+            .filter(entry => !entry.name.includes("/_static/"))
+            .reduce((sum, entry) => sum + entry.decodedBodySize, 0)"""
+    )
+    if size > MAX_PAGE_BYTES:
+        problems.append(f"the page and its figures weigh {size / 1e6:.1f} MB")
+    return problems + list(_dead_sliders(page))
+
+
+def _dead_sliders(page: Page) -> Iterator[str]:
+    """Step each slider through its values with the keyboard, and put it back."""
+    page.evaluate("document.querySelectorAll('details:has(.explorer)').forEach(fold => fold.open = true)")
+    for number, explorer in enumerate(page.locator(".explorer").all(), 1):
+        image = explorer.locator("img")
+        for row in explorer.locator("label").all():
+            slider = row.locator("input")
+            start, last = slider.input_value(), int(slider.get_attribute("max") or 0)
+            pictures, texts = set(), set()
+            for key in ["Home", *["ArrowRight"] * last]:
+                slider.press(key)
+                pictures.add(image.evaluate("async image => { await image.decode(); return image.src; }"))
+                texts.add(row.locator("output").inner_text())
+            slider.fill(start)
+            if len(pictures) < 2 or len(texts) != last + 1:
+                yield f"slider {row.locator('span').inner_text()!r} of explorer {number} does nothing"

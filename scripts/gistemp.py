@@ -1,0 +1,25 @@
+"""Detect the changes in global temperature, print the dated segments and save a plot."""
+
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+
+import prutf
+
+
+def main() -> None:
+    """Write build/gistemp.png."""
+    result = prutf.detect(prutf.datasets.gistemp(), 1)
+    print("Straight-line segments of NASA's monthly global temperature anomaly (GISTEMP, °C):\n")
+    print(result.segments.to_string(float_format="{:.4g}".format))
+    plt.switch_backend("Agg")
+    figure, ax = plt.subplots(figsize=(9, 3.6), layout="constrained")
+    result.plot(ax=ax)
+    plot = Path("build", "gistemp.png")
+    plot.parent.mkdir(exist_ok=True)
+    figure.savefig(plot, dpi=130)
+    print(f"\nThe plot is in {plot}. To start the course: make lab")
+
+
+if __name__ == "__main__":
+    main()

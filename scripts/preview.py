@@ -1,0 +1,78 @@
+"""Build one page of the book alone, check it in Chromium, and take screenshots of it."""
+
+import argparse
+import io
+import sys
+import tempfile
+from pathlib import Path
+
+import yaml
+from PIL import Image
+
+from scripts import book, browser, conventions, pairs
+
+_WIDTH, _HEIGHT, _COLUMNS = 860, 1500, 2
+
+
+def _build_alone(source: Path, folder: Path, *, frames: bool) -> str:
+    page = f"{source.parent.name}/{source.stem}"
+    notebooks = {}
+    if source.parent == pairs.NOTEBOOKS:
+        if not frames and not pairs.in_sync(source):
+            raise SystemExit(
+                f"The stored outputs are stale. First run: python -m scripts.notebooks {source.stem}"
+            )
+        notebooks[source.stem] = book.with_frames(source) if frames else pairs.read_stored(source)
+    staged = folder / "source"
+    book.stage(staged, notebooks)
+    config = yaml.safe_load((staged / "_config.yml").read_text(encoding="utf-8"))
+    config["only_build_toc_files"] = True
+    config["sphinx"]["config"]["suppress_warnings"] += ["myst.xref_missing", "etoc.tableofcontents"]
+    (staged / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    (staged / "_toc.yml").write_text(f"root: {page}\n", encoding="utf-8")
+    book.build(staged, folder / "html")
+    return f"{page}.html"
+
+
+def _cut_into_sheets(screenshot: bytes, name: str) -> None:
+    tall = Image.open(io.BytesIO(screenshot))
+    folder = Path(tempfile.gettempdir()) / "prutf-pages"
+    folder.mkdir(exist_ok=True)
+    for old in folder.glob(f"{name}-*.png"):
+        old.unlink()
+    for number, top in enumerate(range(0, tall.height, _HEIGHT * _COLUMNS), 1):
+        sheet = Image.new("RGB", (_WIDTH * _COLUMNS, _HEIGHT), "white")
+        for column in range(_COLUMNS):
+            sheet.paste(tall, (column * _WIDTH, -top - column * _HEIGHT))
+        sheet.save(folder / f"{name}-{number}.png")
+        print(f"screenshot: {folder / f'{name}-{number}.png'}")
+
+
+def main() -> int:
+    """Preview the page named on the command line."""
+    parser = argparse.ArgumentParser(prog="python -m scripts.preview", description=__doc__)
+    parser.add_argument("page", help="a notebook's number, such as 04, or a page of book/, such as errata")
+    parser.add_argument("--frames", action="store_true", help="run the notebook, and check its sliders too")
+    arguments = parser.parse_args()
+    source = book.BOOK / f"{Path(arguments.page).stem}.md"
+    if not source.exists():
+        source = pairs.sources([arguments.page])[0]
+    with tempfile.TemporaryDirectory() as temporary:
+        address = _build_alone(source, Path(temporary), frames=arguments.frames)
+        with browser.serve(Path(temporary) / "html") as origin, browser.chromium() as chromium:
+            page = chromium.new_page(viewport={"width": _WIDTH, "height": 900})
+            problems = browser.page_problems(page, f"{origin}/{address}")
+            page.evaluate(
+                "document.querySelectorAll('details:not(.hide), .tag_solution details')"
+                ".forEach(fold => fold.open = true); scrollTo({top: 0, behavior: 'instant'})"
+            )
+            _cut_into_sheets(page.screenshot(full_page=True, timeout=120_000), source.stem)
+    for link in conventions.broken_links(source.read_text(encoding="utf-8"), source.parent):
+        print(f"note: {link}")
+    for problem in problems:
+        print(f"PROBLEM: {problem}")
+    return int(bool(problems))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,69 @@
+"""The tour in a live JupyterLab, set up as `make lab` sets it up."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+
+import pytest
+from playwright.sync_api import expect
+
+from scripts import pairs
+
+pytestmark = pytest.mark.browser
+
+WAIT = 120_000
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """The address of the tour, served from a copy so that nothing is saved over the original."""
+    root = tmp_path / "course"
+    pairs.copy_surroundings(root)
+    for name in ["00_tour.ipynb", "00_tour.md", "jupytext.toml"]:
+        shutil.copy(pairs.NOTEBOOKS / name, root / "notebooks")
+    folders = ["JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"]
+    environment = os.environ | {name: str(tmp_path / name) for name in folders} | {"PRUTF_COURSE": ""}
+    command = [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        "--port=0",
+    ]
+    command += [f"--LabApp.app_settings_dir={pairs.NOTEBOOKS / 'lab-settings'}", "--expose-app-in-browser"]
+    with subprocess.Popen(command, cwd=root, env=environment) as server:
+        try:
+            deadline = time.monotonic() + WAIT / 1000
+            while not (found := list(tmp_path.glob("JUPYTER_RUNTIME_DIR/jpserver-*.html"))):
+                assert server.poll() is None and time.monotonic() < deadline, "JupyterLab did not start"
+                time.sleep(0.2)
+            info = json.loads(next(found[0].parent.glob("jpserver-*.json")).read_text())
+            yield f"{info['url']}lab/tree/notebooks/00_tour.ipynb?token={info['token']}"
+        finally:
+            server.terminate()
+
+
+def test_the_tour_folds_its_solutions_and_its_explorer_responds(page, lab):
+    # Tall enough for the whole notebook: JupyterLab renders only the cells in view.
+    page.set_viewport_size({"width": 1200, "height": 8000})
+    page.goto(lab)
+    page.get_by_text("Python 3 (ipykernel) | Idle").wait_for(timeout=WAIT)
+    expect(page.locator(".jp-InputPlaceholder", has_text="# Solution").first).to_be_visible(timeout=WAIT)
+    expect(page.locator(".jp-Notebook")).not_to_contain_text("_solution(")
+
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    image = page.locator(".widget-image").first
+    image.wait_for(timeout=WAIT)
+    expect(page.locator("mjx-merror")).to_have_count(0)
+    picture, address = image.screenshot(), image.get_attribute("src")
+    page.locator(".noUi-handle").first.press("ArrowRight")
+    expect(image).not_to_have_attribute("src", address, timeout=WAIT)
+    assert image.screenshot() != picture
+
+    page.locator(".jp-Notebook").get_by_role("link", name="notation").first.click()
+    expect(page.locator(".jp-MarkdownViewer h1")).to_contain_text("Notation", timeout=WAIT)

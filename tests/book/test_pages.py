@@ -1,0 +1,61 @@
+"""Every page of the built book, in Chromium with no network."""
+
+import pytest
+
+from scripts.book import BUILD, pages
+from scripts.browser import page_problems, serve
+from scripts.pairs import ROOT, missing_data, read_stored
+
+pytestmark = pytest.mark.browser
+
+
+@pytest.fixture(scope="module")
+def origin():
+    assert (BUILD / "html" / "index.html").exists(), "Build the book first: make book"
+    with serve(BUILD / "html") as address:
+        yield address
+
+
+@pytest.mark.parametrize("name", pages())
+def test_page(page, origin, name):
+    assert page_problems(page, f"{origin}/{name}.html") == []
+    notebook = ROOT / f"{name}.ipynb"
+    if notebook.exists() and not missing_data(notebook):
+        outputs = [output for cell in read_stored(notebook).cells for output in cell.get("outputs", [])]
+        stored = sum(o.get("data", {}).get("text/plain", "").startswith("Explorer at") for o in outputs)
+        assert page.locator(".explorer").count() == stored > 0
+
+
+def test_the_book_works_from_disk(page):
+    page.goto((BUILD / "html" / "index.html").as_uri())
+    page.get_by_role("link", name="the five-minute tour").click()
+    page.locator("mjx-container").first.wait_for()
+    before = page.locator(".explorer img").first.get_attribute("src")
+    page.locator(".explorer input").first.press("End")
+    assert page.locator(".explorer img").first.get_attribute("src") != before
+
+
+def test_the_checker_finds_each_kind_of_fault(page, tmp_path):
+    (tmp_path / "faulty.html").write_text(
+        r"""<article><span class="math">\(x\)</span><p>$y_t$</p><img src="gone.png">
+        <mjx-merror data-mjx-error="Missing brace"></mjx-merror><script>undefinedName</script>
+        <div class="explorer"><label><span>λ</span><input type="range" max="2"><output>1</output></label>
+        <img src="data:image/svg+xml,<svg xmlns='http://www.w3.org/2000/svg'/>"></div>"""
+        + f"<!-- {'x' * 5_000_000} --></article>",
+        encoding="utf-8",
+    )
+    with serve(tmp_path) as here, serve(tmp_path) as elsewhere:
+        with (tmp_path / "faulty.html").open("a") as file:
+            file.write(f'<script src="{elsewhere}/library.js"></script>')
+        found = "\n".join(page_problems(page, f"{here}/faulty.html"))
+    for fault in [
+        "unrendered",
+        "raw TeX",
+        "404",
+        "Missing brace",
+        "script error",
+        "does nothing",
+        "MB",
+        "network",
+    ]:
+        assert fault in found
