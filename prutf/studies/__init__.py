@@ -1,0 +1,6 @@
+"""Simulation studies: score any change point detector on seeded samples of known signals."""
+
+from prutf.studies._runner import run
+from prutf.studies._scores import score, summarise
+
+__all__ = ["run", "score", "summarise"]

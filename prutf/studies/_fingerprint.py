@@ -1,0 +1,120 @@
+"""A digest of a detector that changes when its code or settings do, and is the same in every process."""
+
+import hashlib
+import sys
+import sysconfig
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+
+__all__ = ["fingerprint"]
+
+_PACKAGE = Path(__file__).parents[1]
+_EDGES = {"_plot.py", "_reading", "cli.py", "course", "datasets"}  # no result of a study depends on these
+
+
+def fingerprint(thing: object) -> str:
+    """Digest ``thing`` with everything it refers to.
+
+    The user's own functions and classes count by their compiled code and the values they use, so those
+    typed into a notebook are covered. Installed libraries count by version, and prutf by its source.
+    """
+    return _digest(repr(_describe(thing, {})).encode())
+
+
+def _describe(thing: Any, seen: dict[int, Any]) -> object:
+    """Reduce ``thing`` to nested lists of plain values. ``seen`` holds what is already being described."""
+    if thing is None or type(thing) in (bool, int, float, complex, str, bytes):
+        return thing
+    if id(thing) in seen:
+        return ["cycle", list(seen).index(id(thing))]
+    seen[id(thing)] = thing
+    parts = [_describe(part, seen) for part in _parts(thing)]
+    del seen[id(thing)]
+    return [type(thing).__name__, sorted(parts, key=repr) if type(thing) in (set, frozenset) else parts]
+
+
+def _parts(thing: Any) -> list[Any]:
+    if type(thing) in (list, tuple, set, frozenset):
+        return list(thing)
+    if type(thing) is dict:
+        return list(thing.items())
+    if type(thing) is np.ndarray and not thing.dtype.hasobject:
+        return [str(thing.dtype), thing.shape, _digest(thing.tobytes())]
+    if isinstance(thing, CodeType):
+        return [thing.co_code, thing.co_consts, thing.co_names, thing.co_varnames]
+    if isinstance(thing, ModuleType):
+        return [thing.__name__, _release(thing.__name__) or _source_of(thing)]
+    if isinstance(thing, FunctionType):
+        return _function_parts(thing)
+    if isinstance(thing, type):
+        if release := _release(thing.__module__):
+            return [thing.__module__, thing.__qualname__, release]
+        # Python adds bookkeeping such as __slotnames__ as a class is used, so special names must be methods.
+        members = vars(thing).items()
+        return [thing.__bases__, {name: part for name, part in members if callable(part) or name[:2] != "__"}]
+    if isinstance(thing, property):
+        return [thing.fget]
+    if hasattr(type(thing), "__get__") and hasattr(thing, "__wrapped__") and not hasattr(thing, "__self__"):
+        return [thing.__wrapped__]  # static, class and cached functions
+    try:
+        recipe = thing.__reduce_ex__(4)  # what pickle would store: the class and its state
+    except Exception:  # an open file or a lock, say, has no state that we can read
+        return [type(thing)]
+    if isinstance(recipe, str):
+        return [recipe]
+    return [list(part) if isinstance(part, Iterator) else part for part in recipe]
+
+
+def _function_parts(function: FunctionType) -> list[Any]:
+    captured = [cell.cell_contents for cell in function.__closure__ or ()]
+    if release := _release(function.__globals__.get("__name__", "__main__")):
+        return [function.__module__, function.__qualname__, release, captured]
+    scope = function.__globals__
+    used = {name: scope[name] for name in _names(function.__code__) if name in scope}
+    return [function.__code__, function.__defaults__, function.__kwdefaults__, captured, used]
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+
+
+def _release(module_name: str) -> str | None:
+    """What identifies the library that a module belongs to, or None for the user's own code."""
+    top = module_name.partition(".")[0]
+    if top == "prutf":
+        return _own_source()
+    file = Path(getattr(sys.modules.get(top), "__file__", None) or "")
+    if top in sys.builtin_module_names or file.is_relative_to(sysconfig.get_path("stdlib")):
+        return str(getattr(sys.modules.get(top), "__version__", sys.version))
+    if {"site-packages", "dist-packages"} & set(file.parts) and top != "__main__":
+        return str(getattr(sys.modules[top], "__version__", file.stat().st_mtime))
+    return None
+
+
+@cache
+def _own_source() -> str:
+    """Read once, so that it stays true to the code that is loaded even if the files are then edited."""
+    files = sorted(_PACKAGE.rglob("*.py"))
+    return _digest(b"".join(file.read_bytes() for file in files if _counts(file)))
+
+
+def _counts(file: Path) -> bool:
+    return file.relative_to(_PACKAGE).parts[0] not in _EDGES
+
+
+def _source_of(module: ModuleType) -> str:
+    file = Path(getattr(module, "__file__", None) or "")
+    files = sorted(file.parent.rglob("*.py")) if file.name == "__init__.py" else [file]
+    return _digest(b"".join(file.read_bytes() for file in files if file.is_file()))
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
