@@ -111,7 +111,9 @@ def require_length(n: int, needed: int, order: int) -> None:
     """Refuse a series with fewer than `needed` observations."""
     if n < needed:
         remedy = "pass more data or lower the order" if order else "pass more data"
-        raise ValueError(f"y is too short: order {order} needs at least {needed} observations, not {n}; {remedy}.")
+        raise ValueError(
+            f"y is too short: order {order} needs at least {needed} observations, not {n}; {remedy}."
+        )
 
 
 def as_change_points(change_points: ArrayLike, n: int) -> Ints:
@@ -121,5 +123,7 @@ def as_change_points(change_points: ArrayLike, n: int) -> Ints:
         raise TypeError(f"change_points must be a list of whole numbers, not {change_points!r}.")
     cuts = cuts.astype(np.int64)
     if cuts.size and (cuts[0] < 1 or cuts[-1] >= n or (np.diff(cuts) <= 0).any()):
-        raise ValueError(f"change_points must increase and lie between 1 and {n - 1}; sort them and drop 0 and n.")
+        raise ValueError(
+            f"change_points must increase and lie between 1 and {n - 1}; sort them and drop 0 and n."
+        )
     return cuts

@@ -78,5 +78,7 @@ def pinned_coordinates(change_points: ArrayLike, n: int, order: int) -> Ints:
     [3, 4, 5, 10, 11, 12]
     """
     r = as_order(order)
-    rows = np.unique(as_change_points(change_points, as_integer(n, "n", r + 2))[:, None] + np.arange(-r - 1, 0))
+    rows = np.unique(
+        as_change_points(change_points, as_integer(n, "n", r + 2))[:, None] + np.arange(-r - 1, 0)
+    )
     return rows[(rows >= 0) & (rows < n - r - 1)]

@@ -75,3 +75,11 @@ def remove_trend(y: Floats, order: int, x: Floats | None = None) -> Floats:
 def rounding_level(y: Floats) -> float:
     """Return the size below which a residual of `y` is rounding error and counts as zero."""
     return 32 * float(np.finfo(float).eps) * float(max(y.max(), -y.min()))
+
+
+def segment_polynomial(x: Floats, y: Floats, order: int) -> np.polynomial.Legendre:
+    """Return the least-squares polynomial as a function, to be evaluated or differentiated anywhere."""
+    domain, centre = (x[0] - 0.5, x[-1] + 0.5), y.mean()
+    if order == 0 or len(y) == 1:
+        return np.polynomial.Legendre([centre], domain)
+    return np.polynomial.Legendre.fit(x, y - centre, min(order, len(y) - 1), domain) + centre
