@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import nullcontext
 from importlib.metadata import version
+from itertools import product
 from multiprocessing import get_context
 from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.study_design import FIRST, PARTS, RESULTS, runs, tabulate
+from benchmarks.study_design import DETECTORS, FIRST, PARTS, RESULTS, SIGNALS, runs, tabulate
 
 __all__ = ["main"]
 
@@ -23,7 +24,9 @@ def main(argv: Sequence[str] | None = None) -> None:
     """Run the parts and detectors that the command line asks for."""
     arguments = _parse(argv)
     arguments.output.mkdir(parents=True, exist_ok=True)
-    with _pool(arguments.workers) if arguments.workers > 1 else nullcontext() as executor:
+    names = sorted({detector for _, detector in arguments.jobs} & set(DETECTORS))
+    _warm_up(names)
+    with _pool(arguments.workers, names) if arguments.workers > 1 else nullcontext() as executor:
         for part, detector in arguments.jobs:
             _run(part, detector, arguments, executor)
 
@@ -57,11 +60,17 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     return arguments
 
 
-def _pool(workers: int) -> Executor:
+def _warm_up(detectors: list[str]) -> None:
+    """Keep the one-off costs of a process, such as imports, out of the times."""
+    for name, signal in product(detectors, [SIGNALS["pwc"], SIGNALS["pwl"]]):
+        DETECTORS[name](signal.sample(1, seed=0), signal.order)
+
+
+def _pool(workers: int, detectors: list[str]) -> Executor:
     # Fresh processes read these settings; without them each would start a thread for every core.
     for name in ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"]:
         os.environ.setdefault(name, "1")
-    return ProcessPoolExecutor(workers, get_context("spawn"))
+    return ProcessPoolExecutor(workers, get_context("spawn"), _warm_up, (detectors,))
 
 
 def _run(name: str, detector: str, arguments: argparse.Namespace, executor: Executor | None) -> None:

@@ -1,6 +1,6 @@
 """What the simulation study runs, and how its runs become tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -41,7 +41,7 @@ SIGNALS = {
 class Part:
     """One part of the study: the sigmas of each signal, crossed with the rhos and the detectors."""
 
-    sigmas: dict[str, Sequence[float]]
+    sigmas: Mapping[str, Sequence[float]]
     detectors: Sequence[str]
     replicates: int
     rhos: Sequence[float] = (0.0,)

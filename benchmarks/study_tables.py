@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from benchmarks.study_design import CELL, FIRST, PARTS, RESULTS, runs, tabulate
 
@@ -32,7 +33,7 @@ def load(name: str, folder: Path = RESULTS) -> pd.DataFrame:
     return pd.read_csv(file, dtype={"sigma": float, "rho": float})
 
 
-def check(name: str, folder: Path = RESULTS, **where: object) -> int:
+def check(name: str, folder: Path = RESULTS, **where: ArrayLike) -> int:
     """Run the first few replicates behind a table again, and raise AssertionError if the table is stale.
 
     Parameters
