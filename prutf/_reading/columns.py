@@ -6,7 +6,7 @@ import numpy as np
 
 from prutf._reading.kinds import share
 from prutf._reading.messages import ChoiceError, Option, ReadError, listing, quote
-from prutf._reading.spellings import is_clock, month_number
+from prutf._reading.spellings import expand_compact, is_clock, month_number
 from prutf._reading.table import Table, fold
 
 __all__ = ["choose_time", "choose_values", "role"]
@@ -19,8 +19,9 @@ _ROLES = {
     "hour": "hour|hr|hh",
     "minute": "minute",
     "week": "week|wk",
-    "date": r"(.*[ _])?date([ _].*)?|datum|fecha|datetime|time ?stamp|yyyymm(dd)?|year[ _-]?month|дата|日期|日付",
-    "time": r"t|(time|zeit|temps|seconds)( ?[(\[].*)?|time_.*|period|step|epoch",
+    "date": r"((start|end|ref|report|obs\w*)[ _])?date( ?[(\[].*)?|datum|fecha|дата|日期|日付"
+    r"|date[ _]?time|time ?stamp|yyyymm(dd)?|year[ _-]?month",
+    "time": r"t|(time|zeit|temps|seconds)( ?[(\[].*)?|time_.*|period|step|epoch|decimal[ _](date|year)",
     "counter": r"|#|i|n|x|id|no\.?|nr\.?|index|obs|row|rownames|unnamed: 0|column 1",
 }
 _DATE_SHARE = _NUMBER_SHARE = 0.25  # Low, so that a column with many faults is reported, not passed over.
@@ -83,36 +84,52 @@ def _find_time(table: Table, columns: list[int], values: int | None) -> int | No
             if role(table.names[j]) == wanted:
                 return j
     first = numeric[0]
-    leading = values is None or first < values
+    timely = ("time", "day", "week", "month", "quarter", "hour", "minute")
     for j in numeric:
-        timely = role(table.names[j]) in ("time", "day", "week", "month", "quarter", "hour", "minute")
-        if timely and ((j == first and leading) or _is_axis(table, j)):
+        if _is_years(_figures(table, j), leading=j == first):
             return j
-    for j in numeric:
-        if _is_axis(table, j, years=True):
-            return j
-    return first if leading and _is_axis(table, first) else None
+    if (values is None or first < values) and (role(table.names[first]) in timely or _is_axis(table, first)):
+        return first
+    return next((j for j in numeric if role(table.names[j]) in timely and _is_axis(table, j)), None)
 
 
-def _is_axis(table: Table, column: int, years: bool = False) -> bool:
-    """Tell whether a column looks like a counter, an even grid or compact dates; or, if asked, like years."""
-    cells = table.cells[:100_000, column]
+def _figures(table: Table, column: int) -> np.ndarray:
+    """Read the start of a column as plain numbers, or return nothing if it is mostly something else."""
+    cells = table.cells[: max(100, 100_000 // len(table.names)), column]
     cells = cells[table.context.present(cells)]
     plain = [cell.replace(",", ".") for cell in cells if re.fullmatch(r"-?\d{1,18}([.,]\d+)?", cell)]
-    points = np.unique(np.array(plain, dtype=float))
-    if len(points) < 3 or len(plain) < 0.8 * len(cells):
+    return np.array(plain if len(plain) >= max(3, 0.7 * len(cells)) else [], dtype=float)
+
+
+def _is_sorted(figures: np.ndarray) -> bool:
+    steps = np.diff(figures)
+    return bool(np.all(steps > 0) or np.all(steps < 0))
+
+
+def _is_years(figures: np.ndarray, leading: bool) -> bool:
+    """Recognise a run of years anywhere, and scattered years in order in the leading column."""
+    if not figures.size or figures.min() < 1500 or figures.max() > 2200 or np.any(figures % 1):
+        return False
+    return bool(np.all(np.diff(np.sort(figures)) == 1)) or (leading and _is_sorted(figures))
+
+
+def _is_axis(table: Table, column: int) -> bool:
+    """Tell whether a column looks like a counter, an even grid or compact dates."""
+    sample = table.sample(column)
+    if len(sample) > 1 and all(map(expand_compact, sample)):
+        return True
+    figures = _figures(table, column)
+    points, repeats = np.unique(figures, return_counts=True)
+    if len(points) < 3:
         return False
     gaps = np.diff(points)
-    if years:
-        in_range = points[0] >= 1500 and points[-1] <= 2200
-        return bool(in_range and len(points) == len(plain) and np.mean(gaps == 1) >= 0.9)
-    if all(re.fullmatch(r"(1[89]|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])?", cell) for cell in plain):
-        return True
-    even = np.mean(np.isclose(gaps, np.median(gaps), rtol=0.02, atol=0)) >= 0.8
-    # Small counts also fill an even grid, but unlike times they repeat unequally often.
-    repeats = np.unique(plain, return_counts=True)[1]
-    ordered = np.all(np.diff(np.array(plain, dtype=float)) >= 0)
-    return bool(even and (np.mean(repeats == 1) >= 0.9 or (len(set(repeats)) == 1 and not ordered)))
+    even = np.mean(np.isclose(gaps, np.median(gaps), rtol=0.02, atol=0))
+    if _is_sorted(figures):
+        return bool(even >= 0.6)
+    # Small counts also fill an even grid, but times repeat seldom, or else equally often.
+    shuffled = np.mean(repeats == 1) >= 0.9 and role(table.names[column]) != ""
+    stacked = len(points) >= 5 and len(set(repeats)) == 1 and repeats[0] > 1
+    return bool(even >= 0.8 and (shuffled or stacked))
 
 
 def _doubt_unread(table: Table, columns: list[int]) -> None:
@@ -123,8 +140,8 @@ def _doubt_unread(table: Table, columns: list[int]) -> None:
         named = role(table.names[j]) not in ("", "counter")
         if len(sample) and (figures or named) and share(sample, "number") < _NUMBER_SHARE:
             table.context.doubt(
-                f"{quote(table.names[j])} holds {quote(sample[0])}, which is not a known form of date, so the "
-                "rows were taken in the order of the file. Write dates like 2024-01-31, or confirm with ",
+                f"{quote(table.names[j])} holds {quote(sample[0])}, which is not a known form of date, so "
+                "the rows keep the order of the file. Write dates like 2024-01-31, or confirm with ",
                 Option("time", False),
                 ".",
             )
@@ -139,6 +156,8 @@ def choose_values(table: Table, times: list[int]) -> int:
     else:
         shares = {j: share(table.sample(j), "number") for j in others}
         numeric = [j for j in others if shares[j] >= _NUMBER_SHARE] or [j for j in others if shares[j] > 0]
+        if all(role(table.names[j]) in ("year", "date") for j in numeric):
+            numeric = []
         numeric = [j for j in numeric if not _is_bookkeeping(table, j)] or numeric
     if len(numeric) == 1:
         return numeric[0]
@@ -167,4 +186,5 @@ def _is_bookkeeping(table: Table, column: int) -> bool:
     if kind in ("year", "month", "quarter", "day", "week", "date"):
         limit = {"month": 12, "quarter": 4, "day": 366, "week": 53}.get(kind)
         return limit is None or all(cell.isdecimal() and int(cell) <= limit for cell in table.sample(column))
-    return kind in ("counter", "time") and _is_axis(table, column)
+    decimal_date = kind == "time" and fold(table.names[column]).startswith("decimal")
+    return decimal_date or (kind in ("counter", "time") and _is_axis(table, column))

@@ -12,12 +12,11 @@ from prutf._reading import limits
 from prutf._reading.kinds import kind_of
 from prutf._reading.messages import ChoiceError, Option, ReadError, quote
 from prutf._reading.numbers import is_number
-from prutf._reading.table import Context, Grid
+from prutf._reading.table import NO_SEPARATOR, Context, Grid
 
 __all__ = ["split_text"]
 
 _SEPARATORS = "\t;|, "  # In order of preference; a space stands for any run of spaces and tabs.
-_NO_SEPARATOR = "\0"  # Decoded text never holds it.
 
 
 def split_text(text: str, context: Context) -> Grid:
@@ -27,8 +26,10 @@ def split_text(text: str, context: Context) -> Grid:
         text = text[declared.end() - 1 :]
         context.separator = context.separator or declared[1]
     if context.separator == "none":
-        context.separator = _NO_SEPARATOR
+        context.separator = NO_SEPARATOR
     separator = context.separator = context.separator or _find_separator(_sample(text), context)
+    if separator == NO_SEPARATOR:  # A line of spaces is an empty row, not an empty cell.
+        text = re.sub(r"(?m)^[^\S\n]+$", "", text)
     lines: Iterable[str] = io.StringIO(text)
     if separator == " ":
         lines = map(_spaced, lines)
@@ -91,7 +92,7 @@ def _find_separator(lines: list[str], context: Context) -> str:
         found = [row for row in rows if len(row) > 1 and any(map(kind_of, row))]
         # A piece such as "5;2" shows that this separator cut through the real cells.
         others = _SEPARATORS[: _SEPARATORS.index(separator)].replace(",", "")
-        joined = rf'\d"?[{others}]|[{others}]"?[-\d]' if others else "$^"
+        joined = rf'\d"?[{others}]|[{others}]"?[-\d]' if others else "(?!)"
         if separator == " ":
             joined += r"|,$|^,|,.*[^\d,.%]|[^\d,.+$£€−-].*,"
         whole = [row for row in found if not any(re.search(joined, cell) for cell in row)]
@@ -104,9 +105,9 @@ def _find_separator(lines: list[str], context: Context) -> str:
     best = max(merits.values())[0]
     # Notes can favour a worse separator by a few lines, so any that comes close is taken in order.
     separator = next(s for s in _SEPARATORS if merits[s][0] >= 0.6 * best)
-    alone = [line.strip() for line in lines if is_number(line.strip().strip('"'))]
+    alone = [line.strip() for line in lines if is_number(line.strip().strip('"')) and line != ",0"]
     if best == 0 or len(alone) > 2 * best:
-        return _NO_SEPARATOR
+        return NO_SEPARATOR
     if separator in ", " and sum(separator in line for line in alone) >= 0.9 * best - 1 and alone:
         return _one_column_or_two(lines, alone, separator, context)
     return separator
@@ -120,21 +121,21 @@ def _two_data(cell: str) -> bool:
 def _one_column_or_two(lines: list[str], alone: list[str], separator: str, context: Context) -> str:
     """Decide whether lines such as 1,5 or 1 234 are one number or two."""
     start = [line.strip() for line in lines].index(alone[0])
-    if start and any(map(kind_of, _split(lines[start - 1], separator)[:1])):
+    if start and any(map(kind_of, _split(lines[start - 1], separator)[:1])):  # a row that is not one number
         return separator
     header = _split(lines[start - 1], separator) if start else []
     rows = [_split(line, separator) for line in alone]
     if separator == "," and len(header) > 1:
         return separator
-    if context.decimal == separator or all(len(row) == 1 for row in rows):
-        return _NO_SEPARATOR
+    if context.decimal == separator or all(sum(map(is_number, row)) < 2 for row in rows):
+        return NO_SEPARATOR
     firsts = [int(row[0]) for row in rows if re.fullmatch(r"-?\d+", row[0])]
     steps = set(np.diff(firsts).tolist())
     counted = len(firsts) == len(rows) and len(steps) == 1 and steps != {0}
-    if counted and len(header) != 1:
+    if counted and (len(header) != 1 or 1500 <= firsts[0] <= 2200):
         return separator
     if not counted and (len(header) == 1 or len({len(row) for row in rows}) > 1):
-        return _NO_SEPARATOR
+        return NO_SEPARATOR
     shown = next(line for line in alone if len(_split(line, separator)) > 1)
     raise ChoiceError(
         f"Rows such as {quote(shown)} could be one number or two columns. Use ",

@@ -9,13 +9,17 @@ import numpy as np
 
 from prutf._reading.kinds import kind_of, share
 from prutf._reading.messages import Option, ReadError, quote
-from prutf._reading.table import Context, Grid, Table, fold, spread
+from prutf._reading.table import NO_SEPARATOR, Context, Grid, Table, spread
 
 __all__ = ["distinct_names", "find_table", "time_columns"]
 
-_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|totale|totaal|mean|average|median):?", re.I)
+_SUMMARY = re.compile(
+    r"(grand |sub)?(totals?|sum|summe|gesamt|totale|totaal|mean|average|median|min|max|count):?", re.I
+)
 _UNITS = re.compile(r"[(\[].*[)\]]|units?:?|[ymdh]{2,4}([-/.: ][ymdhs]{2,4})+|°.|deg ?[cf]|%|utc", re.I)
-_NOTE = re.compile(r"[*†`(]|.*(:|\w\w\s+\w)|(end|eof|notes?)$", re.I | re.S)
+_FAILED = re.compile(r"#[A-Z/0]+[!?]|#{3,20}|[-+]?([Ii]nf(inity)?|∞)|[<>~≈] ?-?[\d.,]+")
+_NOTE = re.compile(r"[*†`]|.*\w:|(end|eof|notes?)$", re.I | re.S)
+_LEAD_IN = re.compile(r".*:|sources?|notes?|updated|[^\W\d]+( \S+){3,}", re.I)
 
 
 @dataclass(frozen=True)
@@ -39,19 +43,19 @@ class _Pattern:
         return kind_of(row[self.lead]) == self.kinds[self.lead]
 
     def could_be_data(self, row: np.ndarray) -> bool:
-        """Tell whether a row has any datum in place, or holds only missing values."""
-        return self.matches(row) > 0 or all(map(self.context.is_missing, row))
+        """Tell whether a row has any datum in place, a failed one, or only missing values."""
+        failed = any(_FAILED.fullmatch(row[j]) for j in self.kinds)
+        return failed or self.matches(row) > 0 or all(map(self.context.is_missing, row))
 
 
 def find_table(grid: Grid, context: Context) -> Table:
     """Return the rows of data under their column names."""
     filled = grid.cells != ""
     keep = filled.any(axis=1)
-    single = filled.sum(axis=1).max(initial=0) == 1 or context.separator == "\0"
-    if single and context.separator == "\0":
+    if context.separator == NO_SEPARATOR:
         keep |= _quoted_blanks(grid)
-    keep &= ~_comments(grid, context)
-    kept = np.flatnonzero(keep)
+    comments = _comments(grid, context)
+    kept = np.flatnonzero(keep & ~comments)
     cells, rows, widths = grid.cells[kept], grid.rows[kept], grid.widths[kept]
 
     header = _dated_header(cells)
@@ -66,6 +70,9 @@ def find_table(grid: Grid, context: Context) -> Table:
     if header is not None:
         repeats = body[cells[body, pattern.lead] == cells[header, pattern.lead]]
         body = np.setdiff1d(body, repeats[(cells[repeats] == cells[header]).all(axis=1)], assume_unique=True)
+    if not body.size:
+        raise ReadError("The file has a header but no rows of data. Check that it was saved in full.")
+    _doubt_comments(grid, np.flatnonzero(comments), rows[body], pattern)
     titles = cells[header] if header is not None else _commented_header(grid, kept[start], context)
     if context.separator is not None:
         expected = widths[header] if header is not None else np.bincount(widths[body]).argmax()
@@ -76,6 +83,17 @@ def find_table(grid: Grid, context: Context) -> Table:
         return Table(["value"], cells[start, used][:, None], used + 1, context, unit="column")
     if len(used) == 1:
         _doubt_gaps(rows[body], grid, context)
+        if (
+            header
+            and rows[header - 1] == rows[header] - 1
+            and not re.search(":|```", cells[header - 1, used[0]])
+        ):
+            context.doubt(
+                f"Row {rows[header]}, {quote(titles[used[0]])}, was read as the column's name, and the row "
+                "above it as a title. If it stands for a missing value, use ",
+                Option("missing", [titles[used[0]]]),
+                ".",
+            )
     names = distinct_names(
         " ".join(title.split()) or ("value" if len(used) == 1 else f"column {position}")
         for position, title in enumerate(titles[used], 1)
@@ -128,8 +146,7 @@ def _comments(grid: Grid, context: Context) -> np.ndarray:
     marked = grid.cells[:, 0].astype("U1") == "#"
     for i in np.flatnonzero(marked):
         first = grid.cells[i, 0]
-        cell = re.fullmatch(r"#[A-Z/0]+[!?]|#{3,20}|#\d+", first) or context.is_missing(first)
-        marked[i] = not cell
+        marked[i] = not (_FAILED.fullmatch(first) or first[1:].isdecimal() or context.is_missing(first))
     return marked
 
 
@@ -208,23 +225,35 @@ def _bottom(cells: np.ndarray, rows: np.ndarray, start: int, pattern: _Pattern) 
     while stop > start + 1:
         row = cells[stop - 1]
         position, label = next(((j, cell) for j, cell in enumerate(row) if cell), (0, ""))
-        summary = _SUMMARY.fullmatch(label) and label not in cells[start : stop - 1, position]
+        summary = bool(_SUMMARY.fullmatch(label)) and label not in cells[start : stop - 1, position]
         if pattern.could_be_data(row):
-            titled = label.endswith(":") or fold(label) in ("source", "note", "notes", "updated")
-            if not (summary or (titled and not pattern.context.is_missing(label))):
+            in_time_column = position == pattern.lead and not kind_of(label)
+            note = in_time_column and _LEAD_IN.fullmatch(label) and not pattern.context.is_missing(label)
+            if not (summary or note) or (pattern.kinds[pattern.lead] == "date" and pattern.leads(row)):
                 break
-            if pattern.kinds[pattern.lead] == "date" and pattern.leads(row):
-                break
-            pattern.context.doubt(f"Row {rows[stop - 1]}, {quote(label)}, was left out as a total or a note.")
-        elif not summary and rows[stop - 1] == rows[stop - 2] + 1:
-            # A lone word right under the data may be a faulty value, and a figure a faulty date.
+            doubtful = True
+        else:
+            # A word right under a column of numbers may be a faulty value, and a figure a faulty date.
             lead = row[pattern.lead]
-            suspect = bool(lead) and (len(pattern.kinds) == 1 or lead[0].isdigit())
-            worded = _NOTE.match(lead) and not re.match(r"[<>~≈]?\s*[-\d.,]+\s*\S*$", lead)
-            if suspect and not worded and pattern.could_be_data(cells[stop - 2]):
+            attached = rows[stop - 1] == rows[stop - 2] + 1
+            figure = re.fullmatch(r"\d\S*( \S+)?", lead) and not re.match(r"\d[).] ", lead)
+            doubtful = bool(figure) or (attached and len(pattern.kinds) == 1 and not _NOTE.match(lead))
+            lone = figure or (lead and " " not in lead and not summary)
+            if doubtful and lone and attached and pattern.could_be_data(cells[stop - 2]):
                 break
+        if doubtful:
+            pattern.context.doubt(f"Row {rows[stop - 1]}, {quote(label)}, was left out as a total or a note.")
         stop -= 1
     return stop
+
+
+def _doubt_comments(grid: Grid, comments: np.ndarray, rows: np.ndarray, pattern: _Pattern) -> None:
+    """Point out a row that starts with # but may be data."""
+    for i in comments:
+        inside = rows[0] < grid.rows[i] < rows[-1] and not grid.cells[i, 0].startswith("# ")
+        if inside or pattern.matches(grid.cells[i]) == len(pattern.kinds):
+            pattern.context.doubt(f"Row {grid.rows[i]} starts with #, and was left out as a comment.")
+            return
 
 
 def _check_widths(body: Grid, expected: int, context: Context) -> None:

@@ -192,7 +192,8 @@ def _mark_by_setting(table: Table, column: int, row: int, seen: str, text: str) 
             )
             return "."
     raise ChoiceError(
-        f"{table.describe(row, column)}, where the {_MARK_NAMES[seen]} could mark decimals or thousands. Use ",
+        f"{table.describe(row, column)}, where the {_MARK_NAMES[seen]} could mark decimals or thousands. ",
+        "Use ",
         Option("decimal", seen),
         " for decimals or ",
         Option("decimal", grouping),

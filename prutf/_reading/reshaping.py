@@ -64,7 +64,8 @@ def stack_periods(table: Table, months: dict[int, int], year: int) -> Table:
     labels = [j for j in range(min(months)) if j != year and share(table.sample(j), "number") < 0.5]
     repeated = table.take(np.repeat(np.arange(len(table.cells)), len(months)))
     suffixes = np.array([f"-{month:02}-01" for month in months.values()], dtype=object)
-    dates = repeated.cells[:, year] + np.tile(suffixes, len(table.cells))
+    years = np.array([cell.removesuffix(".0") for cell in repeated.cells[:, year]], dtype=object)
+    dates = years + np.tile(suffixes, len(table.cells))
     cells = np.column_stack([dates, table.cells[:, list(months)].ravel(), repeated.cells[:, labels]])
     names = distinct_names(["date", "value", *(table.names[j] for j in labels)])
     return replace(repeated, names=names, cells=cells)

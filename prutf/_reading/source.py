@@ -78,9 +78,15 @@ def decode(content: bytes | str, encoding: str | None) -> tuple[str, bool]:
             if re.match(signature, content):
                 raise _not_a_table(kind)
         text, assumed = _decode_bytes(content, encoding or _marked_encoding(content))
-    text = text.replace("\ufeff", "").rstrip("\x00\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if "\x00" in text or len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:4096])) > 8:
+    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.rstrip("\x00\x1a") or text  # Some programs pad the end of a file.
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:4096])) > 2:
         raise _not_a_table("binary data")
+    if "\x00" in text:
+        row = text.count("\n", 0, text.index("\x00")) + 1
+        raise ReadError(
+            f"Row {row} holds a zero byte, so the file is binary or damaged. Save it again as CSV."
+        )
     for opening, kind in _DOCUMENTS.items():
         if re.match(opening, text[:4096].lstrip()):
             raise _not_a_table(kind)

@@ -5,7 +5,16 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-__all__ = ["Day", "is_clock", "is_date", "iso_clock", "month_number", "split_clock", "split_day"]
+__all__ = [
+    "Day",
+    "expand_compact",
+    "is_clock",
+    "is_date",
+    "iso_clock",
+    "month_number",
+    "split_clock",
+    "split_day",
+]
 
 _MONTH_NAMES = [  # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
     "january januar janner janvier enero gennaio janeiro januari",
@@ -44,15 +53,21 @@ _SPELLINGS = [
         r"(?P<year>\d{4})(?:[-/]|[- ]?m)(?P<month>\d\d?)",
         r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
         r"(?P<year>\d{4}) ?[年년] ?(?P<month>\d\d?) ?[月월](?: ?(?P<day>\d\d?) ?[日일])?",
-        rf"(?P<day>\d\d?){_GAP}*(?P<name>[a-z]+){_GAP}*(?P<year>\d{{4}}|\d\d)",
-        rf"(?P<name>[a-z]+){_GAP}*(?P<day>\d\d?){_GAP}+(?P<year>\d{{4}}|\d\d)",
-        rf"(?P<name>[a-z]+){_GAP}*'?(?P<year>\d{{4}}|\d\d)",
-        rf"(?P<year>\d{{4}}){_GAP}*(?P<name>[a-z]+)(?:{_GAP}*(?P<day>\d\d?))?",
         rf"(?P<year>\d{{4}}){_GAP}*q(?P<quarter>[1-4])",
         rf"q(?P<quarter>[1-4]){_GAP}*'?(?P<year>\d{{4}}|\d\d)",
         rf"(?P<quarter>[1-4])q{_GAP}*(?P<year>\d{{4}}|\d\d)",
         r"(?P<year>\d{4})[- ]?w(?P<week>\d\d?)",
+        rf"(?P<day>\d\d?){_GAP}*(?P<name>[a-z]+){_GAP}*(?P<year>\d{{4}}|\d\d)",
+        rf"(?P<name>[a-z]+){_GAP}*(?P<day>\d\d?){_GAP}+(?P<year>\d{{4}}|\d\d)",
+        rf"(?P<name>[a-z]+){_GAP}*'?(?P<year>\d{{4}}|\d\d)",
+        rf"(?P<year>\d{{4}}){_GAP}*(?P<name>[a-z]+)(?:{_GAP}*(?P<day>\d\d?))?",
     ]
+]
+
+_YEAR, _MONTH = r"(?P<year>(?:1[6-9]|2[01])\d\d)", r"(?P<month>0[1-9]|1[0-2])"
+_COMPACT = [
+    re.compile(p)
+    for p in (rf"{_YEAR}{_MONTH}(?P<day>[0-3]\d)?", rf"{_YEAR}\.{_MONTH}", rf"{_MONTH}\.{_YEAR}")
 ]
 
 
@@ -114,6 +129,14 @@ def split_day(text: str) -> Day | None:
     if month is None or (parts.get("day") and not int(parts["day"])):
         return None
     return Day(year, month, int(parts.get("day") or 0))
+
+
+def expand_compact(cell: str) -> str | None:
+    """Rewrite a date that could pass for a number: 20240131, 202401, 2024.01 or 01.2024."""
+    for pattern in _COMPACT:
+        if match := pattern.fullmatch(cell):
+            return f"{match['year']}-{match['month']}-{match.groupdict().get('day') or '01'}"
+    return None
 
 
 def iso_clock(text: str) -> tuple[str, str] | None:

@@ -11,8 +11,9 @@ import numpy as np
 from prutf._reading import limits
 from prutf._reading.messages import ChoiceError, Option, ReadWarning, listing, quote
 
-__all__ = ["Context", "Grid", "Stored", "Table", "fold", "spread"]
+__all__ = ["NO_SEPARATOR", "Context", "Grid", "Stored", "Table", "fold", "spread"]
 
+NO_SEPARATOR = "\0"  # The separator of a single column: decoded text never holds it.
 _MISSING = (
     *("", "na", "n/a", "n.a.", "n.a", "#n/a", "#na", "<na>", "nan", "-nan", "nat", "null", "none", "missing"),
     *("-", "--", "---", "–", "—", ".", "..", "...", "…", ":", "?", "\\n", *("*" * n for n in range(1, 9))),

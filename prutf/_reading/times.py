@@ -12,12 +12,10 @@ from prutf._reading.dates import read_dates
 from prutf._reading.kinds import share
 from prutf._reading.messages import ChoiceError, Option, ReadError, listing, quote
 from prutf._reading.numbers import is_number, read_numbers
-from prutf._reading.spellings import month_number
+from prutf._reading.spellings import expand_compact, month_number
 from prutf._reading.table import Table, fold
 
 __all__ = ["check_distinct", "read_times"]
-
-_COMPACT = re.compile(r"(1[6-9]\d\d|2[01]\d\d)(0[1-9]|1[0-2])([0-3]\d)?")
 
 
 def read_times(table: Table, columns: list[int]) -> pd.Index:
@@ -39,7 +37,7 @@ def read_times(table: Table, columns: list[int]) -> pd.Index:
     if share(sample, "date") >= 0.25 or share(sample, "number") == 0:
         return read_dates(table, column).rename(name)
     if _is_compact(sample):
-        dashed = [f"{c[:4]}-{c[4:6]}-{c[6:]}".rstrip("-") if c.isdecimal() else c for c in cells]
+        dashed = [expand_compact(cell) or cell for cell in cells]
         return read_dates(_with_dates(table, name, np.array(dashed, dtype=object)), 0).rename(name)
     return _numbered(table, column).rename(name)
 
@@ -52,7 +50,7 @@ def _is_year_span(cell: str) -> bool:
 
 def _is_compact(sample: np.ndarray) -> bool:
     """Recognise 20240131 and 202401, which a counter of that size would soon stop resembling."""
-    return bool(np.mean([_COMPACT.fullmatch(cell) is not None for cell in sample]) > 0.9)
+    return bool(np.mean([expand_compact(cell) is not None for cell in sample]) > 0.9)
 
 
 def _with_dates(table: Table, name: str, dates: np.ndarray) -> Table:
@@ -64,9 +62,11 @@ def _join(table: Table, columns: list[int]) -> np.ndarray:
     joined = table.cells[:, columns[0]]
     if share(table.sample(columns[0]), "date") >= 0.25:
         return joined + " " + table.cells[:, columns[1]]
+    joined = np.array([cell.removesuffix(".0") for cell in joined], dtype=object)
     for column in columns[1:]:
         part = role(table.names[column])
         codes, cells = pd.factorize(table.cells[:, column])
+        cells = [cell.removesuffix(".0") for cell in cells]
         if part == "month":
             pieces = [f"-{month_number(cell) or cell.lstrip('Mm')}" for cell in cells]
         elif part == "quarter":
@@ -96,7 +96,8 @@ def _numbered(table: Table, column: int) -> pd.Index:
     name, low, high = table.names[column], numbers.min(), numbers.max()
     if role(name) in ("date", "month", "day") and low >= 10_000 and high < 80_000:
         table.context.doubt(
-            f"{table.describe(0, column)}, which was read as a spreadsheet's count of days from 30 December 1899."
+            f"{table.describe(0, column)}, which was read as a spreadsheet's serial date, "
+            "a count of days from 30 December 1899."
         )
         return pd.to_datetime(np.round((numbers - 25_569) * 86_400).astype(np.int64), unit="s")
     if role(name) in ("date", "time"):
