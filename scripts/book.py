@@ -102,7 +102,7 @@ def build(folder: Path, html: Path) -> None:
             jupyter_book(
                 ["build", str(folder), "--warningiserror", "--keep-going", "-q"], standalone_mode=False
             )
-    except RuntimeError:
+    except (RuntimeError, SystemExit):
         raise SystemExit("The book did not build cleanly: see the warnings above.") from None
     finally:
         if (folder / "_build" / "html").exists():

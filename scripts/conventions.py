@@ -138,7 +138,7 @@ def output_problems(notebook: NotebookNode) -> Iterator[str]:
 def broken_links(text: str, folder: Path) -> Iterator[str]:
     """Links in Markdown, written in the given folder, to files or headings that do not exist."""
     text = re.sub(r"`[^`\n]*`", "", _without_code(text))
-    for target, anchor in re.findall(r"\]\(([\w./-]+\.(?:md|ipynb))(?:#([^)\s]+))?\)", text):
+    for target, anchor in dict.fromkeys(re.findall(r"\]\(([\w./-]+\.(?:md|ipynb))(?:#([^)\s]+))?\)", text)):
         source = (folder / target).with_suffix(".md")
         if not source.exists():
             yield f"the link to {target} leads nowhere"
