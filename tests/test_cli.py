@@ -1,0 +1,185 @@
+import io
+import json
+import os
+import shlex
+import subprocess
+import sys
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import prutf
+from prutf.cli import main
+
+MPRUTF = ["--method", "mprutf", "--order", "0"]
+NAME = "cost $a_{ <b> & $ 円"
+
+
+@pytest.fixture
+def series():
+    values = np.repeat([10.0, 20.0], 30) + np.random.default_rng(0).normal(size=60)
+    return pd.Series(values, pd.date_range("2020-01-01", periods=60, name="date"), name="sales")
+
+
+@pytest.fixture
+def file(series, tmp_path):
+    series.to_csv(path := tmp_path / "sales.csv")
+    return path
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*arguments):
+        status = main(["detect", *map(str, arguments)])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """Record the calls of detect in place of running it."""
+    calls = []
+    monkeypatch.setattr(prutf, "detect", lambda y, **options: calls.append((y, options)), raising=False)
+    return calls
+
+
+def process(*arguments, stdout=subprocess.PIPE, **options):
+    command = [sys.executable, "-m", "prutf", "detect", *map(str, arguments)]
+    return subprocess.run(command, stdout=stdout, stderr=subprocess.PIPE, check=False, **options)
+
+
+def test_no_options(run, file):
+    status, out, err = run(file)
+    assert (status, err) == (0, "")
+    assert "2020-01-30" in out
+
+
+def test_the_report_and_json_are_those_of_the_result(run, file, series):
+    result = prutf.detect(series, 0, method="mprutf")
+    assert run(file, *MPRUTF)[:2] == (0, f"{result}\n")
+    report = json.loads(run(file, *MPRUTF, "--json")[1])
+    assert report == result.to_dict()
+    assert 30 in report["change_points"] and {"format_version", "labels"} <= set(report)
+
+
+def test_only_the_given_options_are_passed_on(run, file, calls):
+    run(file)
+    run(file, *shlex.split("--order 0 --alpha .01 --noise ar1 --n-changes 0 --min-size 5 --method prutf"))
+    assert [options for _, options in calls] == [
+        {},
+        {"order": 0, "alpha": 0.01, "noise": "ar1", "n_changes": 0, "min_size": 5, "method": "prutf"},
+    ]
+
+
+def test_log(run, file, series, calls):
+    run(file, "--log")
+    np.testing.assert_allclose(calls[0][0], np.log(series))
+    assert calls[0][0].name == "log(sales)"
+    series.iloc[3] = 0
+    series.to_csv(file)
+    status, out, err = run(file, "--log")
+    assert (status, out) == (1, "") and "0 at 2020-01-04" in err and "--missing 0" in err
+    assert run(file, "--log", "--missing", "0")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy"),
+    [
+        ("year,unit price,b\n2001,1,2\n2002,3,4", "--column 'unit price'"),
+        ("d,r,y\n2020-01,New York,1\n2020-01,B,2\n2020-02,New York,3\n2020-02,B,4", "--where 'r=New York'"),
+        ("d,y\n01/02/2020,1\n01/03/2020,2", "--date-order dmy"),
+        ("year;y\n2001;1.250\n2002;998", "--decimal ,"),
+        ("y\n1\n-x-\n2", "--missing=-x-"),
+        ("year,y\n2001,1\n2001,2", "--no-time"),
+        ("3,5\n1,7\n8,4", "--separator none"),
+    ],
+)
+def test_the_suggested_flag_settles_the_matter(run, file, calls, text, remedy):
+    file.write_text(text)
+    status, out, err = run(file)
+    assert (status, out) == (1, "") and err.startswith("prutf: error: ") and remedy in err
+    assert run(file, *shlex.split(remedy))[0] == 0 and len(calls) == 1
+
+
+def test_errors_are_one_line(run, file, tmp_path):
+    for arguments, cause in [
+        ([tmp_path / "absent.csv"], "absent.csv"),
+        ([tmp_path], tmp_path.name),
+        ([file, *MPRUTF, "--alpha", "2"], "alpha"),
+        ([file, *MPRUTF, "--n-changes", "-1"], "--n-changes"),
+        ([file, "--where", "a=1", "--where", "a=2"], "twice"),
+    ]:
+        status, out, err = run(*arguments)
+        assert (status, out, err.count("\n")) == (1, "", 1) and cause in err
+    assert run(file, "--where", "London")[0] == run()[0] == 2
+
+
+def test_warnings_go_to_standard_error(run, file, monkeypatch):
+    def detect(y):
+        warnings.warn("Try noise='ar1' or min_size=5.", stacklevel=1)
+        return "report"
+
+    monkeypatch.setattr(prutf, "detect", detect, raising=False)
+    assert run(file) == (0, "report\n", "prutf: warning: Try --noise ar1 or --min-size 5.\n")
+
+
+def test_interrupt(run, file, monkeypatch):
+    def detect(y):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(prutf, "detect", detect, raising=False)
+    assert run(file) == (130, "", "prutf: error: Interrupted.\n")
+
+
+@pytest.mark.parametrize(("suffix", "signature"), [("PNG", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")])
+def test_plot_with_an_awkward_name(run, file, series, suffix, signature):
+    series.rename(NAME).to_csv(file)
+    plot = file.with_suffix(f".{suffix}")
+    status, out, _ = run(file, *MPRUTF, "--plot", plot)
+    assert status == 0 and NAME in out and plot.read_bytes().startswith(signature)
+
+
+def test_plot_paths_are_checked_before_the_work(run, file, tmp_path, calls, monkeypatch):
+    for plot, cause in [
+        ("a.txt", "supported"),
+        ("a", "supported"),
+        ("no/a.png", "not exist"),
+        (".", "folder"),
+    ]:
+        status, _, err = run(file, "--plot", tmp_path / plot)
+        assert status == 1 and cause in err
+    monkeypatch.setattr(os, "access", lambda *_: False)  # Permissions do not bind a superuser.
+    assert "permission" in run(file, "--plot", tmp_path / "a.png")[2]
+    assert not calls
+
+
+@pytest.mark.parametrize("route", ["same path", "symbolic link", "hard link", "standard input"])
+def test_the_input_is_never_overwritten(run, file, monkeypatch, route):
+    content, plot = file.read_bytes(), file.with_suffix(".png")
+    if route == "symbolic link":
+        plot.symlink_to(file)
+    else:
+        plot.hardlink_to(file)
+    with file.open() as stream:
+        monkeypatch.setattr(sys, "stdin", stream)
+        source = {"same path": plot, "standard input": "-"}.get(route, file)
+        status, _, err = run(source, *MPRUTF, "--plot", plot)
+    assert status == 1 and "is the input" in err and file.read_bytes() == content
+
+
+def test_a_workbook_on_standard_input_and_an_ascii_console(series):
+    series.rename(NAME).to_excel(book := io.BytesIO())
+    done = process("-", *MPRUTF, input=book.getvalue(), env={**os.environ, "PYTHONIOENCODING": "ascii"})
+    assert done.returncode == 0 and b"2020-01-30" in done.stdout and rb"\u5186" in done.stdout
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows reports a closed pipe as an invalid argument.")
+def test_a_broken_pipe_is_quiet(file):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "wb") as pipe:
+        done = process(file, *MPRUTF, stdout=pipe)
+    assert (done.returncode, done.stderr) == (141, b"")
