@@ -48,6 +48,7 @@ sphinx:
     html_copy_source: false
     html_context: { default_mode: light }
     html_theme_options:
+      navbar_persistent: []
       use_download_button: false
     mathjax3_config:
       tex:

@@ -3,6 +3,7 @@
 import importlib
 import inspect
 import pkgutil
+import re
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -28,7 +29,7 @@ def _api_listing() -> str:
                 own.append(member)
                 if callable(value):
                     homes[id(value)] = f"{name}.{member}"
-        members = f"   :members: {', '.join(own)}\n   :imported-members:\n" if own else ""
+        members = f"   :members: {', '.join(own)}\n   :imported-members:\n" if own else "   :no-members:\n"
         sections.append(f"## {name}\n\n```{{eval-rst}}\n.. automodule:: {name}\n{members}```")
         if elsewhere:
             sections.append(f"This module also holds {', '.join(elsewhere)}.")
@@ -38,6 +39,19 @@ def _api_listing() -> str:
 def _list_api(app: Sphinx, docname: str, source: list[str]) -> None:
     if docname == "book/api":
         source[0] = source[0].replace(_API_MARKER, _api_listing())
+
+
+def _hide_private_constructors(
+    app: Sphinx,
+    what: str,
+    name: str,
+    obj: object,
+    options: object,
+    signature: str | None,
+    returns: str | None,
+) -> tuple[str, None] | None:
+    """A class that takes private arguments is returned by a function, and never made by a reader."""
+    return ("", None) if what == "class" and re.search(r"[( ]_", signature or "") else None
 
 
 def _keep_equations(app: Sphinx, doctree: nodes.document) -> None:
@@ -51,4 +65,5 @@ def _keep_equations(app: Sphinx, doctree: nodes.document) -> None:
 def setup(app: Sphinx) -> None:
     """Register the hooks."""
     app.connect("source-read", _list_api)
+    app.connect("autodoc-process-signature", _hide_private_constructors)
     app.connect("doctree-read", _keep_equations)
