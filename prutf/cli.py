@@ -215,6 +215,7 @@ def _spell(message: object) -> str:
         return message.with_flags()
     keyword = rf"\b({'|'.join(_DETECT_OPTIONS)})=(['\"]?)(?!None)([-\w.]*\w|\.\.\.)\2"
     text = re.sub(keyword, r"--\1 \3", str(message))
+    text = re.sub(r"\bdetect\(y, (--[^()]*)\)", r"\1", text)
     return re.sub(r"(--)?\b(n_changes|min_size)\b", lambda match: "--" + match[2].replace("_", "-"), text)
 
 

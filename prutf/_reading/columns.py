@@ -67,13 +67,7 @@ def _find_time(table: Table, columns: list[int], values: int | None) -> int | No
     dated = [j for j in dated if len(set(samples[j])) > 1] or dated
     if len(dated) > 1:
         names = [table.names[j] for j in dated]
-        raise ChoiceError(
-            f"Several columns hold dates: {listing(names)}. Choose one, as in ",
-            Option("time", names[0]),
-            ".",
-            option="time",
-            candidates=names,
-        )
+        raise ChoiceError.among("Several columns hold dates", "time", names)
     if dated:
         return dated[0]
     numeric = [j for j in columns if share(samples[j], "number") >= _NUMBER_SHARE]
@@ -171,13 +165,7 @@ def choose_values(table: Table, times: list[int]) -> int:
             "Write the values as plain numbers, with any unit in the header."
         )
     names = [table.names[j] for j in numeric]
-    raise ChoiceError(
-        f"The file holds several series: {listing(names)}. Choose one, as in ",
-        Option("column", names[0]),
-        ".",
-        option="column",
-        candidates=names,
-    )
+    raise ChoiceError.among("The file holds several series", "column", names)
 
 
 def _is_bookkeeping(table: Table, column: int) -> bool:

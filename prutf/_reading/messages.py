@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 __all__ = ["ChoiceError", "Message", "Option", "ReadError", "ReadWarning", "listing", "quote"]
 
@@ -70,6 +71,12 @@ class ChoiceError(ReadError):
         super().__init__(*parts)
         self.option = option
         self.candidates = list(candidates)
+
+    @classmethod
+    def among(cls, problem: str, option: str, names: Sequence[str]) -> Self:
+        """State a problem and offer the names that an option can take."""
+        advice = f"{problem}. Choose from {listing(names)}, as in "
+        return cls(advice, Option(option, names[0]), ".", option=option, candidates=names)
 
 
 def quote(cell: str) -> str:

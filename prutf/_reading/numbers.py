@@ -82,9 +82,7 @@ def read_numbers(table: Table, column: int) -> np.ndarray:
         values[written] = _convert(table.take(written), column)
     if np.isinf(values).any():
         raise _stray(table, int(np.isinf(values).argmax()), column, "too large a number")
-    for word in context.missing:
-        if re.fullmatch(r"-?\d+([.,]\d+)?", word):
-            values[values == float(word.replace(",", "."))] = np.nan
+    values[np.isin(values, context.codes)] = np.nan
     _doubt_sentinels(table, column, values)
     return values
 
@@ -171,7 +169,7 @@ def _mark_by_setting(table: Table, column: int, row: int, seen: str, text: str) 
     """Decide for a column in which every mark is followed by three digits, as in 1,234."""
     separator = table.context.separator
     # 998 beside 1.002 suggests that the mark groups thousands.
-    hundreds = re.search(r"(?<![\d.,])\d{3}(?![\d.,])", text) is not None
+    hundreds = re.search(r"(?<![\d.,])(?!999)\d{3}(?![\d.,])", text) is not None
     grouping = "," if seen == "." else "."
     elsewhere = _marks_elsewhere(table, column)
     if not ("." in text and "," in text):
@@ -179,17 +177,20 @@ def _mark_by_setting(table: Table, column: int, row: int, seen: str, text: str) 
             return "."
         if elsewhere == {grouping} or (elsewhere == {seen} and not hundreds):
             return elsewhere.pop()
-        if not hundreds and (seen == ",") == (separator == ";"):
-            return seen
         if seen == "," and (re.search("[$£]", text) or (separator == "," and hundreds)):
             return "."
-        if seen == "," and separator == ",":
-            table.context.doubt(
-                f"{table.describe(row, column)}, and the comma was taken to separate thousands. ",
-                "If it is a decimal comma, use ",
-                Option("decimal", ","),
-                ".",
-            )
+        if seen == "," and separator == ";" and not hundreds:
+            return ","
+        if not hundreds and (separator == "," or (seen == "." and separator != ";")):
+            # Spreadsheets everywhere save with tabs, and 12 beside 1.002 is odd for fixed decimals.
+            if separator in (",", "\t") or re.search(r"(?<![\d.,])[1-9]\d?(?![\d.,])", text):
+                taken, other = ("decimals", "thousands") if seen == "." else ("thousands", "decimals")
+                table.context.doubt(
+                    f"{table.describe(row, column)}, and the {_MARK_NAMES[seen]} was taken to mark {taken}. ",
+                    f"If it marks {other}, use ",
+                    Option("decimal", ","),
+                    ".",
+                )
             return "."
     raise ChoiceError(
         f"{table.describe(row, column)}, where the {_MARK_NAMES[seen]} could mark decimals or thousands. ",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -47,7 +48,11 @@ class Context:
     doubts: list[ReadWarning] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self._words = frozenset([*_MISSING, *(word.strip().lower() for word in self.missing)])
+        # A numeric code is compared with the values as a number, and leaves an equal time alone.
+        words = {word.strip().lower() for word in self.missing}
+        codes = {word for word in words if re.fullmatch(r"-?\d+([.,]\d+)?", word)}
+        self.codes = [float(code.replace(",", ".")) for code in codes]
+        self._words = frozenset(_MISSING) | (words - codes)
 
     def is_missing(self, cell: str) -> bool:
         """Tell whether a cell stands for a missing value."""

@@ -9,7 +9,7 @@ import zipfile
 from typing import Any
 
 from prutf._reading import limits
-from prutf._reading.messages import ChoiceError, Option, ReadError, listing, quote
+from prutf._reading.messages import ChoiceError, ReadError, quote
 from prutf._reading.numbers import is_number
 from prutf._reading.table import Grid, Stored, fold
 
@@ -73,13 +73,7 @@ def _choose_sheet(pages: list[Any], wanted: str | None) -> Any:
     if len(matches) == 1:
         return matches[0]
     titles = [page.title for page in matches or pages]
-    raise ChoiceError(
-        f"{problem}. Choose from {listing(titles)}, as in ",
-        Option("sheet", titles[0]),
-        ".",
-        option="sheet",
-        candidates=titles,
-    )
+    raise ChoiceError.among(problem, "sheet", titles)
 
 
 def _has_numbers(page: Any) -> bool:

@@ -20,7 +20,6 @@ def table(cells, separator="\t"):
         (["1\u202f234,5", "1\xa0000", "1’000"], [1234.5, 1000, 1000]),
         (["1,234,567", "12,34,567", "1,000"], [1234567, 1234567, 1000]),
         (["0,125", "1,250", "2,500"], [0.125, 1.25, 2.5]),
-        (["1.125", "1.250", "2.500"], [1.125, 1.25, 2.5]),
         (["$1,200", "-$5", "($7)"], [1200, -5, -7]),
         (["5,5 €", "−3 €", "4- €"], [5.5, -3, -4]),
         (["5%", "-1.5 %", "+2%"], [5, -1.5, 2]),
@@ -86,3 +85,15 @@ def test_a_code_for_missing_values(read):
 def test_floats_come_back_exactly(values, mark):
     text = table([repr(value).replace(".", mark) for value in [0.5, *values]], ";")
     assert read_series(io.StringIO(text)).tolist() == [0.5, *values]
+
+
+def test_three_decimals(read):
+    assert read("1.125\n1.250\n2.500").tolist() == [1.125, 1.25, 2.5]
+    assert read(table(["1.125", "2.500"], ",")).tolist() == [1.125, 2.5]
+    assert read(table(["1.125", "2.500"]), warns="point was taken to mark decimals").tolist() == [1.125, 2.5]
+    assert read("40\n1.250\n2.500", warns="Row 2").tolist() == [40, 1.25, 2.5]
+
+
+def test_a_code_leaves_an_equal_time_alone(read):
+    series = read("t,y\n0,0\n1,5\n2,0.0", missing=0)
+    assert series.isna().to_dict() == {0: True, 1: False, 2: True}
