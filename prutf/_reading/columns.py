@@ -130,9 +130,9 @@ def _doubt_unread(table: Table, columns: list[int]) -> None:
     """Point out a column that may be times in a spelling that is not known."""
     for j in columns:
         sample = table.sample(j)
-        figures = j == 0 and all(re.search(r"\d", cell) or month_number(cell) for cell in sample)
+        figures = all(re.search(r"\d", cell) or month_number(cell) for cell in sample)
         named = role(table.names[j]) not in ("", "counter")
-        if len(sample) and (figures or named) and share(sample, "number") < _NUMBER_SHARE:
+        if len(sample) and figures and (j == 0 or named) and share(sample, "number") < _NUMBER_SHARE:
             table.context.doubt(
                 f"{quote(table.names[j])} holds {quote(sample[0])}, which is not a known form of date, so "
                 "the rows keep the order of the file. Write dates like 2024-01-31, or confirm with ",
