@@ -2,7 +2,7 @@ PYTHON ?= python3
 PY := .venv/bin/python
 
 .DEFAULT_GOAL := help
-.PHONY: help run lab test lint book test-book student notebooks study bench clean
+.PHONY: help run lab test lint book test-book student notebooks study bench
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
@@ -38,9 +38,6 @@ study: .venv/.base ## Run the simulation studies at full scale
 
 bench: .venv/.peers ## Time the detectors beside other libraries
 	$(PY) -m benchmarks.speed
-
-clean: ## Remove everything built, except .venv
-	rm -rf build dist
 
 $(PY):
 	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "prutf needs Python 3.11 or later: try make PYTHON=python3.11")'

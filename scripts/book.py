@@ -13,12 +13,13 @@ import yaml
 from nbformat import NotebookNode
 
 from scripts import pairs
-from scripts.execution import clean, execute
+from scripts.execution import WIDGET, clean, execute
 
 BOOK = pairs.ROOT / "book"
 BUILD = pairs.ROOT / "build" / "book"
 
 _CACHE = pairs.ROOT / "build" / "frames"
+_NEEDS_KERNEL = "<p><em>These controls need Python: run the notebook to use them.</em></p>"
 _FOLDS = {
     "helper": ("hide-input", "the drawing code"),
     "solution": ("hide-cell", "the solution"),
@@ -47,6 +48,10 @@ def with_frames(source: Path) -> NotebookNode:
     print(f"Running {source.stem}", flush=True)
     notebook = pairs.read_source(source)
     execute(notebook, "book")
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if WIDGET in output.get("data", {}):
+                output.data = {"text/html": _NEEDS_KERNEL}
     clean(notebook)
     _CACHE.mkdir(parents=True, exist_ok=True)
     for stale in _CACHE.glob(f"{source.stem}-*"):

@@ -9,7 +9,7 @@ from nbformat.v4 import new_code_cell
 from prutf.course._frames import compact_png
 from scripts.pairs import NOTEBOOKS, kernel_environment
 
-_WIDGET = "application/vnd.jupyter.widget-view+json"
+WIDGET = "application/vnd.jupyter.widget-view+json"
 _AFTER_LAST_CELL = """\
 # After "Run All", every explorer must still work: no later cell may rebind a name that it reads.
 from prutf.course._explorer import redraw_driven
@@ -40,7 +40,7 @@ def clean(notebook: NotebookNode) -> None:
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             data = output.get("data", {})
-            data.pop(_WIDGET, None)
+            data.pop(WIDGET, None)
             output.get("metadata", {}).pop("explorer", None)
             if "image/png" in data:
                 png = compact_png(base64.b64decode(data["image/png"]))
