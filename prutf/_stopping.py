@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from prutf._homotopy import Homotopy
+from prutf._progress import Report
 from prutf._validation import Floats, Ints
 from prutf.noise import estimate_sigma
 from prutf.thresholds import calibrated_threshold, paper_threshold
@@ -19,6 +20,7 @@ def stop_path(
     sigma: float | None,
     rule: str,
     n_changes: int | None,
+    report: Report,
 ) -> tuple[Ints, float]:
     """Return the change points of PRUTF or mPRUTF, and the σ that was used."""
     sigma, dof = estimate_sigma(y, order) if sigma is None else (sigma, math.inf)
@@ -36,6 +38,7 @@ def stop_path(
     most = 0
     while not finished() and path.advance():
         most = max(most, len(path.signs))
+        report(f"{len(path.signs)} changes")
     if n_changes is not None and most < n_changes:
         raise ValueError(f"n_changes={n_changes} is too many: this path reaches only {most}. Ask for fewer.")
     return np.array(sorted(path.signs), dtype=np.int64), sigma

@@ -1,0 +1,171 @@
+"""The stages of the refined detector in order: season, search, outliers, order, smooth curve, locations."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from prutf._progress import Report, silent
+from prutf._refinement import locations, outliers
+from prutf._refinement.correlation import deviance, shows_correlation, thin, with_ar1
+from prutf._refinement.curves import smoother_account
+from prutf._refinement.diagnostics import misfits
+from prutf._refinement.exact import exact_changes
+from prutf._refinement.gains import Sample
+from prutf._refinement.penalty import critical_gain
+from prutf._refinement.search import Fit, search, search_count
+from prutf._refinement.seasons import find_season, is_train_of_changes
+from prutf._validation import Floats, Ints
+
+HANDFUL = 4  # A smooth curve replaces a fit with more changes than this; with fewer it earns a warning.
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options of `prutf.detect`, already checked. `orders` are those to choose from."""
+
+    orders: tuple[int, ...]
+    alpha: float = 0.05
+    sigma: float | None = None
+    noise: str = "auto"
+    n_changes: int | None = None
+    min_size: int | None = None
+    report: Report = silent
+
+    def shortest(self, order: int) -> int:
+        """Return the fewest observations in a segment: by default, one more than the polynomial needs."""
+        return self.min_size or order + 2
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What the detector found. Positions count all observations, missing ones included."""
+
+    cuts: Ints
+    order: int
+    sigma: float
+    rho: float
+    period: float | None
+    seasonal: Floats | None
+    outliers: Ints
+    warnings: list[str]
+    intervals: Callable[[float], Ints]
+
+
+def refine(y: Floats, t: Floats, settings: Settings) -> Answer:
+    """Find the changes in `y`, observed at times `t`; NaN marks a missing value."""
+    rows = np.flatnonzero(~np.isnan(y))
+    seen, times = (y, t) if len(rows) == len(y) else (y[rows], t[rows])
+    period, seasonal, notes = None, None, []
+    if not (fit := _noiseless(seen, times, settings)) and settings.noise == "auto":
+        period, seasonal = _season(seen, times, t, settings)
+        seen = seen if seasonal is None else seen - seasonal[rows]
+    fit, lone = (fit, rows[:0]) if fit else _best_order(seen, times, settings)
+    if len(lone):
+        seen, times, rows, lone = (
+            np.delete(seen, lone),
+            np.delete(times, lone),
+            np.delete(rows, lone),
+            rows[lone],
+        )
+    order = fit.sample.order
+    chosen_freely = len(settings.orders) > 1 and settings.n_changes is None and settings.noise == "auto"
+    if (
+        chosen_freely
+        and len(fit.cuts) > 1
+        and (curve := smoother_account(fit, seen, settings.alpha)) is not None
+    ):
+        if len(fit.cuts) > HANDFUL:
+            fit, order = _fit(seen - curve, times, 0, settings), max(settings.orders)
+            notes.append(
+                "The series follows a smooth curve, which this model does not fit, so only abrupt jumps are "
+                "reported. Give an order to cut the curve into pieces anyway."
+            )
+        else:
+            notes.append("A smooth curve fits as well as these segments, so the changes may be gradual.")
+    cuts, weights = locations.locate(fit)
+    return Answer(
+        cuts=rows[np.array(cuts, dtype=int) - 1] + 1,
+        order=order,
+        sigma=math.sqrt(fit.variance) if settings.sigma or fit.variance > fit.sample.floor else 0.0,
+        rho=fit.rho,
+        period=period,
+        seasonal=seasonal,
+        outliers=lone,
+        warnings=notes + misfits(fit),
+        intervals=locations.Intervals(cuts, weights, rows),
+    )
+
+
+def _noiseless(y: Floats, t: Floats, settings: Settings) -> Fit | None:
+    """Return the exact fit with the fewest coefficients, if there is one."""
+    fits = []
+    for order in settings.orders if settings.sigma is None else ():
+        cuts = exact_changes(y, t, order, settings.shortest(order))
+        if cuts is not None and settings.n_changes in (None, len(cuts)):
+            fits.append(Fit(Sample(y, t, order, settings.shortest(order)), cuts, 0.0))
+    return min(fits, key=lambda fit: (len(fit.cuts) + 1) * (fit.sample.order + 2), default=None)
+
+
+def _season(
+    y: Floats, t: Floats, everywhere: Floats, settings: Settings
+) -> tuple[float | None, Floats | None]:
+    """Return the period and the seasonal part, which is fitted again once the changes are roughly known."""
+    season = find_season(y, t)
+    if season is None or is_train_of_changes(season, y, t, settings.orders[:2]):
+        return None, None
+    coefficients = season.fit(y, t, differenced=True)
+    for _ in range(2):
+        adjusted = y - season.values(coefficients, t)
+        rough = replace(settings, noise="independent", n_changes=None, min_size=math.ceil(season.period))
+        coefficients += season.fit(_fit(adjusted, t, min(settings.orders[-1], 1), rough).residuals, t)
+    return season.period, season.values(coefficients, everywhere)
+
+
+def _best_order(y: Floats, t: Floats, settings: Settings) -> tuple[Fit, Ints]:
+    """Return the fit with the shortest description, and the outliers that it leaves out."""
+    found = [_without_outliers(y, t, order, settings) for order in settings.orders]
+    if len(found) == 1:
+        return found[0]
+    # Descriptions are comparable only over the same points.
+    doubtful = np.concatenate([lone for _, lone in found])
+    shared = ~np.isin(np.arange(len(y)), doubtful)
+
+    def length(fit: Fit, lone: Ints) -> float:
+        sample, e = fit.sample, fit.residuals[np.delete(shared, lone)]
+        price = critical_gain([len(y)], sample.order, settings.alpha)
+        fitting = deviance(e, sample.floor, correlated=settings.noise != "independent")
+        return fitting + len(fit.cuts) * price + sample.order * math.log(len(y))
+
+    return min(found, key=lambda pair: length(*pair))
+
+
+def _without_outliers(y: Floats, t: Floats, order: int, settings: Settings) -> tuple[Fit, Ints]:
+    whole = _fit(y, t, order, settings)
+    room = len(y) - ((settings.n_changes or 0) + 2) * settings.shortest(order)
+    lone = outliers.suspects(whole) if settings.shortest(order) > 1 else np.empty(0, dtype=np.int64)
+    while 0 < len(lone) <= room:
+        rest, times = np.delete(y, lone), np.delete(t, lone)
+        fit = _noiseless(rest, times, replace(settings, orders=(order,))) or _fit(
+            rest, times, order, settings
+        )
+        confirmed = outliers.confirm(lone, y, t, fit)
+        if len(confirmed) == len(lone):
+            return fit, lone
+        lone = confirmed
+    return whole, lone[:0]
+
+
+def _fit(y: Floats, t: Floats, order: int, settings: Settings) -> Fit:
+    """Search at one order, and allow for correlation if asked to or if the residuals show it."""
+    sample = Sample(y, t, order, settings.shortest(order), settings.report)
+    if settings.n_changes is None:
+        fit = search(sample, settings.alpha, settings.sigma)
+    else:
+        fit = search_count(sample, settings.n_changes, settings.sigma)
+    if settings.noise == "independent" or (settings.noise == "auto" and not shows_correlation(fit)):
+        return fit
+    if settings.n_changes is None:
+        return thin(fit, settings.alpha, settings.sigma)
+    return with_ar1(fit, settings.sigma)

@@ -1,0 +1,132 @@
+"""Seasons: a sharp peak in the spectrum, fitted by harmonics, unless it is a regular train of changes."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from prutf._refinement.gains import Sample
+from prutf._refinement.search import search_count
+from prutf._validation import Floats
+from prutf.polynomials import detrend
+
+MIN_CYCLES = 3.5
+MAX_HARMONICS = 12
+REACH = 14  # A peak is compared with this many frequencies on each side.
+LONGEST = 1 << 17  # The spectrum is taken from at most this many points.
+FOLDED = 20_000  # The shape of one cycle is judged from at most this many.
+
+
+@dataclass(frozen=True)
+class Season:
+    """A cycle of `period` steps, made of its first `harmonics` sine waves."""
+
+    period: float
+    harmonics: int
+
+    def fit(self, y: Floats, t: Floats, *, differenced: bool = False) -> Floats:
+        """Return the least-squares coefficients; from differences, they ignore most of a trend."""
+        gram, scores = np.zeros((2 * self.harmonics + 1,) * 2), np.zeros(2 * self.harmonics + 1)
+        for rows, waves in self._waves(t):
+            values = np.diff(y[rows]) if differenced else y[rows]
+            design = np.vstack([np.diff(waves) if differenced else waves, np.ones(len(values))])
+            gram, scores = gram + design @ design.T, scores + design @ values
+        return np.linalg.lstsq(gram, scores, rcond=1e-9)[0][:-1]
+
+    def values(self, coefficients: Floats, t: Floats) -> Floats:
+        """Return the cycle at times `t`."""
+        return np.concatenate([coefficients @ waves for _, waves in self._waves(t)])
+
+    def _waves(self, t: Floats) -> Iterator[tuple[slice, Floats]]:
+        for rows in (slice(start, start + 65_536) for start in range(0, len(t), 65_536)):
+            angles = np.outer(np.arange(1, self.harmonics + 1), t[rows] * (2 * math.pi / self.period))
+            yield rows, np.vstack([np.cos(angles), np.sin(angles)])
+
+
+def find_season(y: Floats, t: Floats) -> Season | None:
+    """Return the cycle behind the sharpest peak of the spectrum, if noise could not have made it."""
+    n = min(int(t[-1] - t[0]) + 1, LONGEST)
+    if n < 24:
+        return None
+    z = np.interp(t[0] + np.arange(n), t, y)
+    z = z - z.mean()
+    z = z[1:] - float(z[1:] @ z[:-1]) / (float(z @ z) + 1e-300) * z[:-1]  # Flatten the background.
+    z -= z.mean()
+    power = np.abs(np.fft.rfft(z, n)) ** 2
+    lowest = math.ceil(MIN_CYCLES)
+    peak = lowest + int(power[lowest:].argmax())
+    if power[peak] < power[peak - 1] or _contrast(power, peak) < 3 * math.log(n):
+        return None
+    frequency = _sharpen(z, peak / n, 1 / n)
+
+    def stands_out(f: float, height: float) -> bool:
+        return max(_contrast(power, min(k, n // 2)) for k in (int(f * n), int(f * n) + 1)) > height
+
+    # The tallest peak may be an overtone, as it is for a spike every December.
+    multiples = [
+        m
+        for m in range(2, 7)
+        if frequency * n >= m * MIN_CYCLES
+        and any(
+            stands_out(frequency * k / m, 2.5 * math.log(n))
+            for k in range(1, min(int(m / frequency / 2 + 0.1), 2 * m) + 1)
+            if math.gcd(k, m) == 1
+        )
+    ]
+    multiple = max(multiples, default=1)
+    period = multiple / frequency
+    if abs(multiple / round(period) - frequency) * n < 0.15:
+        period = float(round(period))
+    top = max(min(int(period / 2), MAX_HARMONICS), 1)
+    if period.is_integer() and period <= 2 * MAX_HARMONICS:
+        return Season(period, top)
+    return Season(period, max([multiple, *(k for k in range(1, top + 1) if stands_out(k / period, 6))]))
+
+
+def is_train_of_changes(season: Season, y: Floats, t: Floats, orders: Sequence[int]) -> bool:
+    """Say whether two changes in each cycle explain it as well as the harmonics do: teeth, or a zigzag.
+
+    Lines can mimic a noisy sine wave. They get the benefit of the doubt only if the user asked for them.
+    """
+    if season.period < 8:
+        return False
+    y, t = y[:FOLDED], t[:FOLDED]
+    cycle = season.values(season.fit(y, t, differenced=True), t)
+    y = cycle + _less_slow_part(y - cycle, season.period)
+    smooth = detrend(y - season.values(season.fit(y, t), t), 0)[0]
+    rss = float(smooth @ smooth)
+    variance = rss / max(len(y) - 2 * season.harmonics, 1)
+    phase = t % season.period
+    by_phase = phase.argsort(kind="stable")
+    for order in orders:
+        folded = Sample(y[by_phase], phase[by_phase] + 1e-9 * np.arange(len(y)), order, order + 2)
+        excess = folded.rss(search_count(folded, 2, None).cuts) - rss
+        doubt = 4 * season.harmonics + 10 if len(orders) == 1 or not order else -12
+        if excess < doubt * variance:
+            return True
+    return False
+
+
+def _contrast(power: Floats, k: int) -> float:
+    """Return the power at `k` over the mean that the median of its neighbours implies."""
+    around = np.sort(power[max(k - REACH, 1) : k + REACH + 1])
+    return power.item(k) * math.log(2) / (around.item(len(around) // 2) + 1e-300)
+
+
+def _sharpen(z: Floats, frequency: float, width: float) -> float:
+    """Return the frequency of the peak to a small part of `width`."""
+    from scipy.optimize import minimize_scalar
+
+    tapered, angles = z * np.hanning(len(z)) ** 0.5, -2j * math.pi * np.arange(len(z))
+    bounds = (frequency - 0.7 * width, min(frequency + 0.7 * width, 0.5))
+    found = minimize_scalar(
+        lambda f: -abs(tapered @ np.exp(angles * f)), bounds=bounds, options={"xatol": width / 1e4}
+    )
+    return float(found.x)
+
+
+def _less_slow_part(y: Floats, period: float) -> Floats:
+    from scipy.ndimage import uniform_filter1d
+
+    return y - uniform_filter1d(y, round(period))

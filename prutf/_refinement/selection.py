@@ -1,0 +1,93 @@
+"""Choose among candidates by dynamic programming: optimal partitioning (Jackson and others, 2005)."""
+
+import numpy as np
+
+from prutf._refinement.gains import Sample
+from prutf._refinement.moments import explained, shift
+from prutf._validation import Floats, Ints
+
+BATCH = 96  # Up to this many candidates the answer is exact.
+BEAM = 48  # Beyond, only this many of the most promising starts are carried from batch to batch.
+
+
+def partition(sample: Sample, candidates: list[int] | Ints, penalty: float | Floats) -> list[int]:
+    """Return the subset of `candidates` with the least residual sum of squares plus penalties."""
+    if not len(candidates):
+        return []
+    edges = sample.edges(candidates)
+    blocks = sample.blocks(edges)
+    charges = np.zeros(len(edges))
+    charges[1:-1] = penalty
+    value = np.zeros(len(edges))  # The most that can be explained up to an edge, less its penalties.
+    previous = np.zeros(len(edges), dtype=np.int64)
+    starts, carried = np.empty(0, dtype=np.int64), np.empty((len(blocks), 0))
+    for first in range(0, len(candidates) + 1, BATCH):
+        last = min(first + BATCH, len(candidates) + 1)
+        old = len(starts)
+        starts = np.concatenate([starts, np.arange(first, last)])
+        moments, table = _span_table(sample, edges, blocks, starts, first, last, carried)
+        reach = np.append(value[starts], 0.0)
+        behind, chosen = reach[:-1], []
+        for j, row in enumerate(table - charges[first + 1 : last + 1, None], old + 1):
+            row += behind
+            chosen.append(best := row.argmax())
+            reach[j] = row[best]
+        value[first + 1 : last + 1], previous[first + 1 : last + 1] = reach[old + 1 :], starts[chosen]
+        if last <= len(candidates):
+            carried = moments[:, -1]
+            promise = value[starts] + explained(carried)
+            too_young = edges[last] - edges[starts] < sample.min_size
+            keep = np.union1d(
+                np.argsort(np.where(too_young, np.inf, -promise))[:BEAM], np.flatnonzero(too_young)
+            )
+            starts, carried = starts[keep], carried[:, keep]
+    cuts, j = [], len(edges) - 1
+    while j := previous[j]:
+        cuts.append(int(edges[j]))
+    return cuts[::-1]
+
+
+def best_subset(sample: Sample, candidates: list[int] | Ints, count: int) -> list[int] | None:
+    """Return the `count` candidates with the least residual sum of squares, or None if none are far enough apart."""
+    edges = sample.edges(candidates)
+    blocks, size = sample.blocks(edges), len(candidates) + 1
+    _, table = _span_table(sample, edges, blocks, np.arange(size), 0, size, np.empty((len(blocks), 0)))
+    value, choices = table[:, 0], []
+    for _ in range(count):
+        options = table + np.append(-np.inf, value[:-1])
+        choices.append(options.argmax(axis=1))
+        value = options.max(axis=1)
+    if value[-1] == -np.inf:
+        return None
+    cuts, j = [], size
+    for choice in reversed(choices):
+        j = choice[j - 1]
+        cuts.append(int(edges[j]))
+    return cuts[::-1]
+
+
+def relocate(sample: Sample, cuts: list[int], sweeps: int = 5) -> tuple[list[int], list[float]]:
+    """Move each change to the best split between its neighbours; return the changes and their gains."""
+    edges, gains = [0, *cuts, sample.n], [0.0] * len(cuts)
+    for _ in range(sweeps):
+        before = edges.copy()
+        for j in range(len(cuts)):
+            edges[j + 1], gains[j] = sample.best_split(edges[j], edges[j + 2])
+        if edges == before:
+            break
+    return edges[1:-1], gains
+
+
+def _span_table(
+    sample: Sample, edges: Ints, blocks: Floats, starts: Ints, first: int, last: int, carried: Floats
+) -> tuple[Floats, Floats]:
+    """Return the moments, and what they explain, from each start (column) to edges first + 1 to last (rows).
+
+    `carried` holds the moments of the earlier starts up to edge `first`. A span that is too short gets -inf.
+    """
+    moments = blocks[:, first:last, None] * (np.arange(first, last)[:, None] >= starts)
+    if sample.order:
+        shift(moments, sample.t[edges[first:last], None] - sample.t[edges[starts]])
+    moments[:, 0, : carried.shape[1]] += carried
+    moments.cumsum(axis=1, out=moments)
+    return moments, np.where(moments[0] >= sample.min_size, explained(moments), -np.inf)
