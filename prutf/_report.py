@@ -23,7 +23,8 @@ def headline(result: "Result") -> str:
 def as_line(result: "Result") -> str:
     labels = [_printable(result._timeline.text(label)) for label in result.labels[:7]]
     where = ", ".join(labels if len(labels) < 7 else [*labels[:5], "..."])
-    return f"<Result: {headline(result)}{' after ' if where else ''}{where}; {result.method}, order {result.order}>"
+    found = f"{headline(result)} after {where}" if where else headline(result)
+    return f"<Result: {found}; {result.method}, order {result.order}>"
 
 
 def as_text(result: "Result") -> str:

@@ -55,8 +55,8 @@ def detect(
     sigma : float, optional
         The standard deviation of the noise, if it is known.
     noise : {"auto", "independent", "ar1"}
-        "auto" lets the refined method allow for serial correlation and a season when the data show them.
-        The paper's methods assume independence.
+        "auto" lets the refined method allow for serial correlation, a season and uneven noise when the data
+        show them. The paper's methods assume independence.
     threshold : {"calibrated", "paper"}
         The stopping rule of the paper's methods: with the bridge's real quantile, or as printed.
     n_changes : int, optional

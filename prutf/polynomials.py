@@ -53,7 +53,7 @@ def detrend(y: Floats, order: int, x: Floats | None = None) -> tuple[Floats, Flo
     residual = y - y.sum() / size
     if order == 0 or size == 1:
         return residual, np.ones(1)
-    t = np.arange(size) - (size - 1) / 2 if x is None else (x - x[0]) - (x - x[0]).mean()
+    t: np.ndarray = np.arange(size) - (size - 1) / 2 if x is None else (x - x[0]) - (x - x[0]).mean()
     previous: Floats | float = 1.0
     basis, previous_norm = t, float(size)
     top = min(order, size - 1)

@@ -14,9 +14,7 @@ __all__ = ["bridge_quantile", "excursion_probability", "stopping_threshold"]
 
 RULES = ("calibrated", "paper")
 LONG = 128  # From this length on, the scaled bridge of order 1 or more is at its limit to within 0.5%.
-OVERSHOOT = (
-    0.5826  # Siegmund's -ζ(1/2) / sqrt(2π): how far a walk's maximum falls short of Brownian motion's.
-)
+OVERSHOOT = 0.5826  # Siegmund's -ζ(1/2) / sqrt(2π): a walk's maximum falls this far short of its limit's.
 
 
 def excursion_probability(x: float, variance: float = 1.0) -> float:
@@ -114,7 +112,7 @@ def _simulated_quantile(length: int, order: int, alpha: float, dof: float) -> fl
     rows = bridge_operator(length, order) / length ** (order + 0.5)
     middle = rows[len(rows) // 2] / np.linalg.norm(rows[len(rows) // 2])
     shape = (rows @ middle)[:, None]
-    draws = np.random.RandomState(0).standard_normal((length, 2048))
+    draws: np.ndarray = np.random.RandomState(0).standard_normal((length, 2048))
     draws = np.linalg.solve(np.linalg.cholesky(draws @ draws.T / draws.shape[1]), draws)  # Exact covariance.
     rest = (rows - shape * middle) @ draws / shape
     ratios = _sigma_ratios(rest.shape[1], dof)

@@ -10,13 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from prutf._refinement.penalty import critical_gain, studentise
-from prutf._refinement.search import Fit, alternatives, degrees_of_freedom
+from prutf._refinement.search import CROWDED, Fit, alternatives, degrees_of_freedom
 from prutf._refinement.selection import partition, relocate
 from prutf._validation import Floats
 
 MAX_RHO = 0.99
+WANDERING = 0.9  # From this ρ on, the residuals are closer to a random walk than to noise.
 MILD = 0.2  # Residual correlation below this may be no more than a few missed changes.
-CROWDED = 40  # Segments this short can soak up correlation and leave white residuals.
 
 
 def residual_rho(fit: Fit) -> float:
@@ -41,10 +41,10 @@ def difference_rho(fit: Fit) -> float:
 def shows_correlation(fit: Fit) -> bool:
     """Say whether the residuals of the independent fit are too correlated to be chance."""
     n = fit.sample.n
-    if fit.variance <= fit.sample.floor:
+    if not fit.noisy:
         return False
     direct = residual_rho(fit) * math.sqrt(n)
-    if direct < 1:
+    if direct < 1:  # Crowded changes can soak up correlation and leave white residuals.
         return direct < -3 or (n < CROWDED * len(fit.cuts) and _noise_alone_is_likelier(fit))
     robust = difference_rho(fit) * math.sqrt(n / 2)
     return robust > 3 or (direct > 2 and robust > 1) or direct > 5 or _noise_alone_is_likelier(fit)
@@ -87,7 +87,9 @@ def thin(fit: Fit, alpha: float, sigma: float | None) -> Fit:
         if partition(sample, fit.cuts, needed) == fit.cuts:
             passed.append(fit)
             if mild or not fit.cuts:
-                return min(passed, key=lambda fit: description_length(fit, alpha))
+                return min(
+                    passed, key=lambda fit: deviance(fit.residuals, sample.floor) + charges(fit, alpha)
+                )
         cuts = fit.cuts
         price = max(price, min(needed, 2 * price or needed) / 1.5)
         while len(cuts) >= len(fit.cuts):
@@ -103,10 +105,10 @@ def price_of(fit: Fit, alpha: float) -> float:
     return studentise(gain, dof) * fit.variance * fit.inflation
 
 
-def description_length(fit: Fit, alpha: float) -> float:
-    """Return the deviance plus the penalties."""
-    price = critical_gain([fit.sample.n], fit.sample.order, alpha)
-    return deviance(fit.residuals, fit.sample.floor) + len(fit.cuts) * price
+def charges(fit: Fit, alpha: float) -> float:
+    """Return the penalties of the changes. Noise that wanders is a poor account, so it pays for two."""
+    count = len(fit.cuts) + 2 * (fit.rho > WANDERING)
+    return count * critical_gain([fit.sample.n], fit.sample.order, alpha)
 
 
 def deviance(e: Floats, floor: float, *, correlated: bool = True) -> float:

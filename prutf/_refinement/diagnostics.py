@@ -2,12 +2,9 @@
 
 import math
 
-import numpy as np
-
+from prutf._refinement.correlation import WANDERING
 from prutf._refinement.search import Fit
-
-WANDERING = 0.9  # From this ρ on, the residuals are closer to a random walk than to noise.
-PARTS = 4
+from prutf._refinement.spread import is_uneven
 
 
 def misfits(fit: Fit) -> list[str]:
@@ -29,13 +26,10 @@ def misfits(fit: Fit) -> list[str]:
             "Try noise='ar1' or another order."
         )
     squares = e * e
-    size = n // PARTS
-    spreads = np.sqrt(squares[: PARTS * size].reshape(PARTS, size).sum(axis=1) / size)
-    effective = size * (1 - rho**2) / (1 + rho**2)
-    if spreads.max() > spreads.min() * max(2, math.exp(4 / math.sqrt(effective + 1e-9))):
+    if fit.sample.spread is not None or is_uneven(e):
         found.append(
-            "The noise is much larger in some parts of the series than in others, so changes may be false "
-            "there and missed elsewhere. If it grows with the level, take logarithms."
+            "The noise is larger in some parts of the series than in others, so small changes may be missed "
+            "and the intervals are rough. If it grows with the level, take logarithms."
         )
     elif n * float(squares @ squares) / total**2 > 3 + max(3, 40 / math.sqrt(n)):
         found.append("The residuals have heavy tails, so a short segment may be only a run of large errors.")

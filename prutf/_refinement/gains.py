@@ -25,11 +25,21 @@ class Sample:
         The fewest observations a segment may have.
     floor : float
         The smallest noise variance that the arithmetic can resolve.
+    spread : ndarray or None
+        If the noise is uneven, its variance at each observation over its mean.
     """
 
-    def __init__(self, y: Floats, t: Floats, order: int, min_size: int, report: Report = silent) -> None:
+    def __init__(
+        self,
+        y: Floats,
+        t: Floats,
+        order: int,
+        min_size: int,
+        report: Report = silent,
+        spread: Floats | None = None,
+    ) -> None:
         self.t, self.order, self.min_size, self.n = t, order, min_size, len(y)
-        self.report = report
+        self.report, self.spread = report, spread
         self.y = remove_trend(y, order, t)
         self.total = float(self.y @ self.y)
         self.floor = 1e-14 * 10**order * self.total + rounding_level(y) ** 2 + 1e-300

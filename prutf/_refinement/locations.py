@@ -8,7 +8,7 @@ from prutf._refinement.gains import Sample
 from prutf._refinement.search import Fit
 from prutf._validation import Floats, Ints
 
-JUMP_ODDS = 0.1  # The weight of "the fits need not meet" beside "they meet", when they do meet.
+JUMP_ODDS = 0.03  # The weight of "the fits need not meet" beside "they meet", when they do meet.
 NEGLIGIBLE = 40.0  # A place whose log weight is this far below the best is ignored.
 
 Weights = tuple[int, Floats]  # The first place with any weight, and the cumulative weights from there.
@@ -40,20 +40,25 @@ class Intervals:
     rows: Ints
 
     def __call__(self, level: float) -> Ints:
-        """Return the shortest run around each change that holds `level` of its weight, gaps included."""
+        """Return the run around each change whose weight is nearest to `level`, gaps included.
+
+        Rounding the weight up instead would cover a sharp change far more often than `level`.
+        """
         limits = np.empty((len(self.cuts), 2), dtype=np.int64)
         for j, (cut, (first, cumulative)) in enumerate(zip(self.cuts, self.weights, strict=True)):
-            below = np.append(0.0, cumulative[: cut - first])
-            highs = np.maximum(cumulative.searchsorted(below + level * cumulative[-1]), cut - first)
+            mass, centre = np.append(0.0, cumulative / cumulative[-1]), cut - first
+            highs = np.maximum(mass.searchsorted(mass[: centre + 1] + level) - 1, centre)
             lows = np.flatnonzero(highs < len(cumulative))
-            held = (cumulative[highs[lows]] - below[lows]) / cumulative[-1]
+            held = mass[highs[lows] + 1] - mass[lows]
             low = lows[(highs[lows] - lows - held / 2).argmin()]  # Of equally short runs, the heaviest.
-            limits[j] = self.rows[first + low - 1] + 1, self.rows[first + highs[low]]
+            runs = [(low, highs[low]), (min(low + 1, centre), highs[low]), (low, max(highs[low] - 1, centre))]
+            low, high = min(runs, key=lambda run: abs(mass[run[1] + 1] - mass[run[0]] - level))
+            limits[j] = self.rows[first + low - 1] + 1, self.rows[first + high]
         return limits
 
 
 def _log_weights(sample: Sample, lo: int, hi: int, variance: float) -> Floats:
-    """From order 1, mix two models: a kink, where the fits meet, fixes its place far better than a free split."""
+    """From order 1, mix two models: a kink, where the fits meet, is placed far better than a free split."""
     if not sample.order:
         return sample.gains(lo, hi) / (2 * variance)
     gains, jumps = sample.gains_and_jumps(lo, hi)

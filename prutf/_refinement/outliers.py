@@ -45,7 +45,8 @@ def confirm(rows: Ints, y: Floats, t: Floats, fit: Fit) -> Ints:
         run = np.where(inner == side, np.inf, t[kept[side]] - t[kept[inner]])
         carried = curve[side] + (curve[side] - curve[inner]) * (t[rows] - t[kept[side]]) / run
         distance = np.minimum(distance, np.abs(y[rows] - carried))
-    return rows[distance > limit(len(y)) * math.sqrt(fit.variance)]
+    spread = 1.0 if fit.sample.spread is None else fit.sample.spread.take(after, mode="clip").clip(1)
+    return rows[distance > limit(len(y)) * np.sqrt(fit.variance * spread)]
 
 
 def _heights(y: Floats, t: Floats, order: int) -> Floats:

@@ -2,13 +2,11 @@
 
 import math
 
-# Fitted to simulated Gaussian noise at orders 0 to 3 and n = 20 to 30,000; benchmarks/accuracy.py checks them.
+# Fitted to Gaussian noise at orders 0 to 3 and n = 20 to 30,000; benchmarks/accuracy.py checks them.
 SINGLE_RATE, SINGLE_SCALE = 1.5, 6.0
 PAIR_RATE, PAIR_POWER = 0.012, 2.2
-BESIDE_CHANGE = (
-    3.0,
-    6.0,
-)  # Extra chances next to a real change, which can move to make room: order 0, others.
+# Extra chances next to a real change, which can move to make room: at order 0, and at the others.
+BESIDE_CHANGE = (3.0, 6.0)
 
 FAINT = 3.0  # A change is faint if it gains at most this many penalties.
 DISCOUNT = 3.0

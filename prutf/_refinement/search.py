@@ -16,6 +16,7 @@ from prutf.noise import estimate_sigma
 
 PROPOSE, SHORTLIST = 0.45, 0.6  # Shares of the penalty that a split needs to be tried, and to be moved.
 MAX_ROUNDS = 8
+CROWDED = 40  # Changes are crowded when the mean segment is shorter than this.
 EXACT_POOL = 600  # The most candidates among which a given number of changes is chosen exactly.
 
 
@@ -32,6 +33,10 @@ class Fit:
     @cached_property
     def residuals(self) -> Floats:
         return self.sample.residuals(self.cuts)
+
+    @property
+    def noisy(self) -> bool:
+        return self.variance > self.sample.floor
 
     @property
     def lengths(self) -> list[int]:
@@ -66,7 +71,8 @@ def settle(sample: Sample, cuts: list[int], alpha: float, sigma: float | None) -
         variance = max(sigma**2 if sigma else sample.rss(cuts) / dof, sample.floor)
         fit = Fit(sample, cuts, variance)
         strict = critical_gain(fit.lengths, sample.order, alpha)
-        if round_ < 2:  # In the first round a pair of false changes may still be there, and must not count.
+        # In the first round the false changes of the generous choice are still there, and rarely crowded.
+        if round_ == 1 or (not round_ and sample.n < CROWDED * len(cuts)):
             faint = max(count_faint(gains, strict * variance) - (0 if round_ else 2), faint)
         price = variance * studentise(discounted(strict, faint), math.inf if sigma else dof)
         thorough = round_ > 0 or not cuts

@@ -9,7 +9,6 @@ import numpy as np
 from prutf._refinement.gains import Sample
 from prutf._refinement.search import search_count
 from prutf._validation import Floats
-from prutf.polynomials import detrend
 
 MIN_CYCLES = 3.5
 MAX_HARMONICS = 12
@@ -32,7 +31,7 @@ class Season:
             values = np.diff(y[rows]) if differenced else y[rows]
             design = np.vstack([np.diff(waves) if differenced else waves, np.ones(len(values))])
             gram, scores = gram + design @ design.T, scores + design @ values
-        return np.linalg.lstsq(gram, scores, rcond=1e-9)[0][:-1]
+        return np.linalg.lstsq(gram, scores, rcond=1e-9)[0][:-1].astype(float)
 
     def values(self, coefficients: Floats, t: Floats) -> Floats:
         """Return the cycle at times `t`."""
@@ -54,6 +53,7 @@ def find_season(y: Floats, t: Floats) -> Season | None:
     z = z[1:] - float(z[1:] @ z[:-1]) / (float(z @ z) + 1e-300) * z[:-1]  # Flatten the background.
     z -= z.mean()
     power = np.abs(np.fft.rfft(z, n)) ** 2
+    power[-1] /= 2 - n % 2  # The highest frequency has no sine wave, which doubles its tail on noise.
     lowest = math.ceil(MIN_CYCLES)
     peak = lowest + int(power[lowest:].argmax())
     if power[peak] < power[peak - 1] or _contrast(power, peak) < 3 * math.log(n):
@@ -84,26 +84,33 @@ def find_season(y: Floats, t: Floats) -> Season | None:
     return Season(period, max([multiple, *(k for k in range(1, top + 1) if stands_out(k / period, 6))]))
 
 
+def swell(shape: Floats, y: Floats, t: Floats) -> np.polynomial.Polynomial:
+    """Return the parabola in time that, multiplied by `shape`, best fits `y`: seasons grow with the level."""
+    domain = (t[0], t[-1])
+    design = np.polynomial.polynomial.polyvander(np.interp(t, domain, (-1, 1)), 2) * shape[:, None]
+    return np.polynomial.Polynomial(np.linalg.lstsq(design, y - y.mean(), rcond=None)[0], domain)
+
+
 def is_train_of_changes(season: Season, y: Floats, t: Floats, orders: Sequence[int]) -> bool:
     """Say whether two changes in each cycle explain it as well as the harmonics do: teeth, or a zigzag.
 
-    Lines can mimic a noisy sine wave. They get the benefit of the doubt only if the user asked for them.
+    Pieces can mimic a noisy sine wave. They get the benefit of the doubt only if the user gave the order.
     """
     if season.period < 8:
         return False
     y, t = y[:FOLDED], t[:FOLDED]
     cycle = season.values(season.fit(y, t, differenced=True), t)
     y = cycle + _less_slow_part(y - cycle, season.period)
-    smooth = detrend(y - season.values(season.fit(y, t), t), 0)[0]
-    rss = float(smooth @ smooth)
+    sine = Season(season.period, 1)
+    rss, sine_rss = (len(y) * float(np.var(y - s.values(s.fit(y, t), t))) for s in (season, sine))
     variance = rss / max(len(y) - 2 * season.harmonics, 1)
     phase = t % season.period
     by_phase = phase.argsort(kind="stable")
-    for order in orders:
+    for order in (r for r in orders if not r or season.period > 13):
         folded = Sample(y[by_phase], phase[by_phase] + 1e-9 * np.arange(len(y)), order, order + 2)
-        excess = folded.rss(search_count(folded, 2, None).cuts) - rss
-        doubt = 4 * season.harmonics + 10 if len(orders) == 1 or not order else -12
-        if excess < doubt * variance:
+        pieces_rss = folded.rss(search_count(folded, 2, None).cuts)
+        as_good = pieces_rss < rss + (4 * season.harmonics + 10) * variance
+        if as_good and (len(orders) == 1 or pieces_rss < sine_rss - 15 * variance):
             return True
     return False
 

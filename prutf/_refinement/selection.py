@@ -10,14 +10,14 @@ BATCH = 96  # Up to this many candidates the answer is exact.
 BEAM = 48  # Beyond, only this many of the most promising starts are carried from batch to batch.
 
 
-def partition(sample: Sample, candidates: list[int] | Ints, penalty: float | Floats) -> list[int]:
+def partition(sample: Sample, candidates: list[int] | Ints, penalty: float) -> list[int]:
     """Return the subset of `candidates` with the least residual sum of squares plus penalties."""
     if not len(candidates):
         return []
     edges = sample.edges(candidates)
     blocks = sample.blocks(edges)
     charges = np.zeros(len(edges))
-    charges[1:-1] = penalty
+    charges[1:-1] = penalty if sample.spread is None else penalty * sample.spread[edges[1:-1]].clip(1)
     value = np.zeros(len(edges))  # The most that can be explained up to an edge, less its penalties.
     previous = np.zeros(len(edges), dtype=np.int64)
     starts, carried = np.empty(0, dtype=np.int64), np.empty((len(blocks), 0))
@@ -48,7 +48,7 @@ def partition(sample: Sample, candidates: list[int] | Ints, penalty: float | Flo
 
 
 def best_subset(sample: Sample, candidates: list[int] | Ints, count: int) -> list[int] | None:
-    """Return the `count` candidates with the least residual sum of squares, or None if none are far enough apart."""
+    """Return the `count` candidates with the least residual sum of squares, or None if they do not fit."""
     edges = sample.edges(candidates)
     blocks, size = sample.blocks(edges), len(candidates) + 1
     _, table = _span_table(sample, edges, blocks, np.arange(size), 0, size, np.empty((len(blocks), 0)))
