@@ -1,0 +1,62 @@
+"""The refined detector's arithmetic, against dense least squares and brute force."""
+
+from itertools import combinations, pairwise
+
+import numpy as np
+import pytest
+
+from prutf._refinement import gains, selection
+from prutf._refinement.gains import Sample
+
+orders = pytest.mark.parametrize("r", range(4))
+
+
+def make(r, n=40, even=False):
+    rng = np.random.default_rng(r)
+    t = np.arange(float(n)) if even else rng.uniform(0.2, 1.8, n).cumsum()
+    return Sample(rng.normal(size=n) + rng.normal(0, 3, 4).repeat(n // 4), t, r, r + 2)
+
+
+def rss(sample, edges):
+    total = 0
+    for lo, hi in pairwise(edges):
+        t, y = sample.t[lo:hi], sample.y[lo:hi]
+        total += np.sum((y - np.polynomial.Polynomial.fit(t, y, sample.order)(t)) ** 2)
+    return total
+
+
+def subsets(sample, pool):
+    every = (list(cuts) for size in range(len(pool) + 1) for cuts in combinations(pool, size))
+    return [cuts for cuts in every if np.diff([0, *cuts, sample.n]).min() >= sample.min_size]
+
+
+@orders
+@pytest.mark.parametrize("chunk", [7, 8192])
+def test_a_gain_is_the_fall_in_the_residual_sum_of_squares(r, chunk, monkeypatch):
+    monkeypatch.setattr(gains, "CHUNK", chunk)
+    sample = make(r)
+    expected = [rss(sample, [3, 37]) - rss(sample, [3, c, 37]) for c in range(5 + r, 36 - r)]
+    np.testing.assert_allclose(sample.gains(3, 37), expected, atol=1e-7)
+
+
+@orders
+def test_a_gain_is_the_standardised_bridge(r):
+    sample, D = make(r, even=True), np.diff(np.eye(40), r + 1, axis=0)
+    C = np.linalg.inv(D @ D.T)
+    a = C @ D @ sample.y
+    blocks = [slice(c - r - 1, c) for c in range(r + 2, 39 - r)]
+    expected = [a[W] @ np.linalg.solve(C[W, W], a[W]) for W in blocks]
+    np.testing.assert_allclose(sample.gains(0, 40), expected, rtol=1e-5)
+
+
+@orders
+@pytest.mark.parametrize("batch", [3, 96])
+def test_the_dynamic_programmes_equal_brute_force(r, batch, monkeypatch):
+    monkeypatch.setattr(selection, "BATCH", batch)
+    sample, pool = make(r), [5, 9, 10, 17, 20, 26, 30, 34]
+    costs = [(rss(sample, [0, *cuts, 40]), cuts) for cuts in subsets(sample, pool)]
+    for penalty in (0.5, 4, 30):
+        best = min(costs, key=lambda pair: pair[0] + penalty * len(pair[1]))
+        assert selection.partition(sample, pool, penalty) == best[1]
+    for count in (1, 3):
+        assert selection.best_subset(sample, pool, count) == min(c for c in costs if len(c[1]) == count)[1]

@@ -1,0 +1,26 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import prutf
+
+ROOT = Path(prutf.__file__).parent
+NAMES = "differences polynomials bridge _homotopy path noise thresholds _stopping trend_filtering _validation"
+MATHEMATICS = [ROOT / f"{name}.py" for name in NAMES.split()] + sorted(ROOT.glob("_refinement/*.py"))
+EDGES = ("pandas", "matplotlib", "ipywidgets", "prutf.detection", "prutf.result", "prutf._timeline")
+
+
+@pytest.mark.parametrize("file", MATHEMATICS, ids=lambda file: file.stem)
+def test_the_mathematics_imports_nothing_from_the_edges(file):
+    nodes = list(ast.walk(ast.parse(file.read_text(encoding="utf-8"))))
+    imported = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    imported += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    assert not [name for name in imported if name.startswith(EDGES)]
+
+
+def test_importing_loads_no_plotting_or_widgets():
+    code = "import sys, prutf; print(sorted({'matplotlib', 'ipywidgets'} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

@@ -1,0 +1,68 @@
+import json
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+from prutf import datasets, detect
+
+MONTHS = pd.date_range("2001-01-01", periods=48, freq="MS")
+RAMPS = pd.Series(np.r_[10 + 2.0 * np.arange(20), 3 - 0.5 * np.arange(28)], MONTHS, name="sales")
+NOISY = RAMPS + np.random.default_rng(0).normal(0, 0.3, 48)
+
+
+def test_the_tables_give_dates_levels_and_slopes():
+    result = detect(RAMPS, 1)
+    assert list(result.labels) == [pd.Timestamp("2002-08-01")]
+    assert result.slope_unit == "month"
+    assert list(result.segments.start) == [MONTHS[0], MONTHS[20]]
+    np.testing.assert_allclose(result.segments[["length", "level", "slope"]], [[20, 10, 2], [28, 3, -0.5]])
+    np.testing.assert_allclose(result.changes[["jump", "slope_change"]], [[3.25 - 49, -2.5]])
+
+
+@pytest.mark.parametrize(
+    ("x", "unit", "slope"),
+    [
+        (np.arange(48) / 4, "unit of x", 8),
+        (pd.period_range("2001Q1", periods=48, freq="Q"), "quarter", 2),
+        (pd.date_range("2001-01-31", periods=48, freq="ME"), "month", 2),
+        (pd.date_range("2021-03-10", periods=48, freq="2D", tz="Europe/London"), "day", 1),
+    ],
+)
+def test_slopes_are_in_the_units_of_x(x, unit, slope):
+    result = detect(RAMPS.to_numpy(), 1, x=x)
+    assert (result.slope_unit, result.labels[0]) == (unit, x[19])
+    assert result.segments.slope[0] == pytest.approx(slope)
+
+
+@pytest.mark.parametrize("method", ["refined", "mprutf"])
+def test_the_dict_is_strict_json_and_the_result_pickles(method):
+    result = detect(NOISY, 1, method=method)
+    stored = json.loads(json.dumps(result.to_dict(), allow_nan=False))
+    assert stored["format_version"] == 1
+    assert stored["change_points"] == result.change_points.tolist()
+    assert stored["labels"] == list(result.labels.strftime("%Y-%m-%d"))
+    assert pickle.loads(pickle.dumps(result)).to_dict() == stored
+
+
+def test_the_plot_and_the_report_show_the_interval():
+    result = detect(datasets.nile())
+    ax = result.plot(Figure().subplots())
+    assert [patch.get_label() for patch in ax.patches] == ["95% interval"]
+    assert "earliest" in str(result) and "1898" in str(result)
+
+
+def test_a_name_stays_text():
+    name = r"$\bad{ <b>&$"
+    result = detect(NOISY.rename(name), 1)
+    assert "&lt;b&gt;&amp;" in result._repr_html_() and "<b>" not in result._repr_html_()
+    ax = result.plot(Figure().subplots())
+    ax.figure.draw_without_rendering()  # As mathematics, the name would raise here.
+    assert ax.get_ylabel() == name
+
+
+def test_the_papers_methods_have_no_intervals():
+    with pytest.raises(ValueError, match="use method='refined'"):
+        detect(NOISY, 1, method="mprutf").intervals()
