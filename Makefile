@@ -35,9 +35,11 @@ notebooks: .venv/.course .venv/.test ## Run every notebook and store its outputs
 
 study: .venv/.base ## Run the simulation studies at full scale
 	$(PY) -m benchmarks.study
+	$(PY) -m benchmarks.accuracy
 
-bench: .venv/.peers ## Time the detectors beside other libraries
+bench: .venv/.peers ## Time and score the detectors beside ruptures and skchange
 	$(PY) -m benchmarks.speed
+	$(PY) -m benchmarks.peers
 
 $(PY):
 	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "prutf needs Python 3.11 or later: try make PYTHON=python3.11")'

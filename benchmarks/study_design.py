@@ -1,11 +1,13 @@
 """What the simulation study runs, and how its runs become tables."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import prutf
@@ -18,11 +20,17 @@ RESULTS = Path(__file__).parent / "results"
 CELL = ["signal", "sigma", "rho", "detector"]
 FIRST = 5  # Each table also covers this many replicates alone, so that they can be checked quickly.
 
+
+def _refined(y: np.ndarray, order: int) -> prutf.Result:
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # A study has no use for advice.
+        return prutf.detect(y, order)
+
+
 DETECTORS = {
     "prutf": partial(prutf.detect, method="prutf"),
     "mprutf": partial(prutf.detect, method="mprutf"),
     "mprutf_paper": partial(prutf.detect, method="mprutf", threshold="paper"),
-    "refined": partial(prutf.detect, method="refined"),
+    "refined": _refined,
 }
 SIGNALS = {
     signal.name: signal
