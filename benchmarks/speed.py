@@ -18,7 +18,8 @@ from prutf import signals
 SIZES = (2024, 100_000, 1_000_000)
 SAMPLES = 5
 BUDGET = 0.5  # Seconds spent on repeating one call.
-PATIENCE = 60.0  # A peer is skipped at a size where linear growth would take longer than this.
+PATIENCE = 60.0  # A peer is skipped at a size where it would take longer than this.
+POWER = {"ruptures": 2}  # With few changes its time grows like the square of n; the others' is linear.
 
 
 def seconds(call: Callable[[], Any]) -> float:
@@ -45,11 +46,11 @@ def side_by_side() -> Iterator[dict[str, Any]]:
                     call = partial(detectors[name], y if name in ours else z, order)
                     if name not in rate:
                         call()  # Compile and import before the clock starts.
-                    if rate.setdefault(name, 0) * n < PATIENCE and sum(taken) < 10:
+                    if rate.setdefault(name, 0) * n ** POWER.get(name, 1) < PATIENCE and sum(taken) < 10:
                         taken.append(seconds(call))
             for name, taken in times.items():
                 if taken:
-                    rate[name] = float(np.median(taken)) / n
+                    rate[name] = float(np.median(taken)) / n ** POWER.get(name, 1)
                     yield {"order": order, "n": n, "detector": name, "ms": 1000 * np.median(taken)}
 
 

@@ -16,6 +16,8 @@ from prutf._validation import Floats
 
 MAX_RHO = 0.99
 WANDERING = 0.9  # From this ρ on, the residuals are closer to a random walk than to noise.
+CHEAPEST_PER_ORDER = 5.0
+SPARSE = 10.0  # A rival fit keeps only the changes that can pay this many penalties.
 MILD = 0.2  # Residual correlation below this may be no more than a few missed changes.
 
 
@@ -45,18 +47,23 @@ def shows_correlation(fit: Fit) -> bool:
         return False
     direct = residual_rho(fit) * math.sqrt(n)
     if direct < 1:  # Crowded changes can soak up correlation and leave white residuals.
-        return direct < -3 or (n < CROWDED * len(fit.cuts) and _noise_alone_is_likelier(fit))
+        return direct < -3 or (n < CROWDED * len(fit.cuts) and _noise_is_likelier(fit))
     robust = difference_rho(fit) * math.sqrt(n / 2)
-    return robust > 3 or (direct > 2 and robust > 1) or direct > 5 or _noise_alone_is_likelier(fit)
+    return robust > 3 or (direct > 2 and robust > 1) or direct > 5 or _noise_is_likelier(fit)
 
 
-def _noise_alone_is_likelier(fit: Fit) -> bool:
-    """Say whether AR(1) noise with no change beats the fit even when changes are priced at their cheapest."""
-    sample = fit.sample
-    if not fit.cuts:
+def _noise_is_likelier(fit: Fit) -> bool:
+    """Say whether AR(1) noise with few changes or none beats the fit, even with changes at their cheapest."""
+    sample, count = fit.sample, len(fit.cuts)
+    if not count:
         return False
-    cheapest = 2 * math.log(sample.n / len(fit.cuts)) + 2 * (sample.order + 1)
-    return deviance(sample.y, sample.floor) < deviance(fit.residuals, sample.floor) + len(fit.cuts) * cheapest
+    cheapest = 2 * math.log(sample.n / count) + 2 + CHEAPEST_PER_ORDER * sample.order
+    cost = deviance(fit.residuals, sample.floor) + count * cheapest
+    if deviance(sample.y, sample.floor) < cost:
+        return True
+    price = SPARSE * critical_gain([sample.n], sample.order, 0.05) * fit.variance
+    few = partition(sample, fit.cuts, price)
+    return 2 * len(few) < count and deviance(sample.residuals(few), sample.floor) + len(few) * cheapest < cost
 
 
 def with_ar1(fit: Fit, sigma: float | None, ceiling: float = MAX_RHO) -> Fit:
@@ -75,7 +82,7 @@ def thin(fit: Fit, alpha: float, sigma: float | None) -> Fit:
     Several sets may pass that test, down to the empty one. The AR(1) likelihood picks among them.
     """
     sample = fit.sample
-    mild = residual_rho(fit) < MILD and not _noise_alone_is_likelier(fit)
+    mild = residual_rho(fit) < MILD and not _noise_is_likelier(fit)
     ceiling = max(difference_rho(fit) + math.sqrt(2 / sample.n), 0.0) if mild else MAX_RHO
     passed, price = [], 0.0
     while True:

@@ -18,7 +18,7 @@ def misfits(fit: Fit) -> list[str]:
     if max(rho, fit.rho) > WANDERING:
         found.append(
             f"The residuals wander (lag-one correlation {rho:.2f}), so the model does not fit well and the "
-            "changes are only a summary. Try another order, or the logarithm or differences of the series."
+            "changes are only a summary. Try another order, the logarithm or differences, or n_changes."
         )
     elif rho > fit.rho + max(0.2, 4 / math.sqrt(n)):
         found.append(
