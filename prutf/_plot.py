@@ -1,5 +1,6 @@
-"""The picture of a result."""
+"""The pictures of a result: the fit, and its residuals."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import matplotlib.pyplot as plt
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from scipy.special import ndtri
 
 from prutf._report import headline
 
@@ -39,16 +41,48 @@ def plot_result(result: "Result", ax: Axes | None) -> Axes:
         ax.axvspan(x[low - 1], x[high], color=CHANGE, alpha=0.15, lw=0, label=None if i else "95% interval")
     if len(result.outliers):
         ax.plot(x[result.outliers], result.observed[result.outliers], "kx", ms=5, label="outlier")
-    if x.dtype.kind == "M":
-        locator = AutoDateLocator()
-        ax.xaxis.set_major_locator(locator)
-        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
-    ax.set_xlabel(axis_name, **AS_TEXT)
+    _label_time(ax, x, axis_name, most_ticks=11)
     ax.set_ylabel(result.name or "value", **AS_TEXT)
     ax.set_title(f"{headline(result).capitalize()} ({result.method}, order {result.order})")
     # "best" searches every point, which takes seconds on a long series.
     ax.legend(loc="best" if n <= 20_000 else "upper left", fontsize="small", ncols=2, frameon=True)
     return ax
+
+
+def plot_residuals(result: "Result", axes: Sequence[Axes] | None) -> Sequence[Axes]:
+    """Draw the residual diagnostics on three `axes`, or on a new figure."""
+    if axes is None:
+        axes = list(plt.subplots(1, 3, figsize=(7.5, 2.5), layout="constrained")[1])
+    if len(axes) != 3:
+        raise ValueError(f"plot_residuals needs three axes, not {len(axes)}; try plt.subplots(1, 3).")
+    time, memory, shape = axes
+    x, axis_name = _abscissa(result)
+    e = result.residuals - result.seasonal
+    time.plot(x, e, color=DATA, lw=0.6, marker="." if np.isnan(e).any() else "", ms=1)
+    time.set(title="Residuals", ylabel="residual")
+    _label_time(time, x, axis_name, most_ticks=5)
+    seen = ~np.isnan(e)
+    z = np.where(seen, e, 0) / (np.abs(e[seen]).max() or 1)
+    z /= np.sqrt(z @ z / seen.sum()) or 1
+    lags, band = np.arange(1, min(30, max(len(z) // 4, 1)) + 1), 2 / np.sqrt(seen.sum())
+    model = result.rho**lags
+    memory.bar(lags, [z[lag:] @ z[:-lag] / seen.sum() for lag in lags], color=DATA)
+    memory.plot(lags, model, color=FIT, lw=1.2)
+    memory.fill_between(lags, model - band, model + band, color=FIT, alpha=0.2, lw=0)
+    memory.set(title="Autocorrelation", xlabel="lag", ylabel="correlation")
+    gaussian = ndtri((np.arange(seen.sum()) + 0.5) / seen.sum())
+    shape.plot(gaussian, np.sort(z[seen]), ".", color=DATA, ms=3)
+    shape.plot(gaussian[[0, -1]], gaussian[[0, -1]], color=FIT, lw=1.2)
+    shape.set(title="Quantiles", xlabel="Gaussian", ylabel="standardised residual")
+    return axes
+
+
+def _label_time(ax: Axes, x: np.ndarray, name: str, most_ticks: int) -> None:
+    if x.dtype.kind == "M":
+        locator = AutoDateLocator(minticks=most_ticks // 2, maxticks=most_ticks)
+        ax.xaxis.set_major_locator(locator)
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    ax.set_xlabel(name, **AS_TEXT)
 
 
 def _abscissa(result: "Result") -> tuple[np.ndarray, str]:

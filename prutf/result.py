@@ -1,6 +1,6 @@
 """What `prutf.detect` returns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -154,6 +154,16 @@ class Result:
         from prutf._plot import plot_result
 
         return plot_result(self, ax)
+
+    def plot_residuals(self, axes: "Sequence[Axes] | None" = None) -> "Sequence[Axes]":
+        """Draw the residuals, less any season, on three axes, and return the axes.
+
+        They show the residuals in time, their autocorrelation beside that of the noise model, and their
+        quantiles against a Gaussian's.
+        """
+        from prutf._plot import plot_residuals
+
+        return plot_residuals(self, axes)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the settings, changes and segments as plain values, ready for `json.dump`."""

@@ -66,3 +66,19 @@ def test_a_name_stays_text():
 def test_the_papers_methods_have_no_intervals():
     with pytest.raises(ValueError, match="use method='refined'"):
         detect(NOISY, 1, method="mprutf").intervals()
+
+
+def test_the_residual_plot_shows_the_autocorrelation():
+    result = detect(datasets.gistemp(), 1)
+    bars = result.plot_residuals(Figure().subplots(1, 3))[1].patches
+    for lag in (1, 6):
+        assert bars[lag - 1].get_height() == pytest.approx(
+            pd.Series(result.residuals).autocorr(lag), abs=0.01
+        )
+
+
+@pytest.mark.filterwarnings("ignore:Skipped", "error::RuntimeWarning")
+@pytest.mark.parametrize("y", [[1, 1], np.zeros(30), NOISY * 1e200, NOISY.where(NOISY.index.month > 2)])
+def test_the_residual_plot_takes_degenerate_series(y):
+    bars = detect(y).plot_residuals(Figure().subplots(1, 3))[1].patches
+    assert all(abs(bar.get_height()) <= 1 for bar in bars)

@@ -1,0 +1,150 @@
+"""A form that reads a file, runs the detector, and hands back the segments and the code."""
+
+import base64
+import html
+import io
+import warnings
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from prutf import datasets, detect, read_series
+from prutf._reading import ChoiceError
+from prutf.result import Result
+
+_WIDE = {"style": {"description_width": "9em"}, "layout": {"width": "32em", "max_width": "95%"}}
+
+
+def workbench() -> None:
+    """Show a form to upload or name a file, pick its columns, and change the order and α.
+
+    It starts on the Nile series, and needs a running Jupyter kernel.
+    """
+    from IPython.display import display
+
+    text = "A form for your own file. Run the cell to use it."
+    display(Workbench().box._repr_mimebundle_() | {"text/plain": text}, raw=True)
+
+
+class Workbench:
+    """The widgets of the form."""
+
+    def __init__(self) -> None:
+        import ipywidgets as w
+
+        def entry(label: str, hint: str) -> Any:
+            return w.Combobox(description=label, placeholder=hint, continuous_update=False, **_WIDE)
+
+        self.upload = w.FileUpload(description="Upload", layout={"margin": "0 0 0 9.8em"})
+        self.file = entry("or name a file", "the Nile series")
+        self.columns = {
+            "column": entry("values", "find the column"),
+            "time": entry("time", "find the column"),
+        }
+        self.order = w.Dropdown(description="order", options=["choose", 0, 1, 2, 3], **_WIDE)
+        self.alpha = w.Dropdown(description="α", options=[0.001, 0.01, 0.05, 0.1, 0.2], value=0.05, **_WIDE)
+        self.questions, self.answers = w.VBox(), dict[str, Any]()
+        self.message, self.report = w.HTML(), w.HTML()
+        self.picture = w.Image(format="png", layout={"max_width": "100%"})
+        self.uploaded: dict[str, bytes] = {}
+        self.code, self.busy = "", False
+        settings = [*self.columns.values(), self.order, self.alpha]
+        parts = [self.upload, self.file, *settings, self.questions, self.message, self.picture, self.report]
+        self.box = w.VBox(parts, layout={"align_items": "flex-start"})
+        self.upload.observe(self.receive, "value")
+        self.file.observe(self.start_again, "value")
+        for control in settings:
+            control.observe(self.update, "value")
+        self.update()
+
+    def receive(self, _change: object) -> None:
+        """Hold an uploaded file in memory, under its name."""
+        for item in self.upload.value:
+            self.uploaded = {item["name"]: bytes(item["content"])}
+            self.busy, self.file.value = True, item["name"]
+            self.start_again()
+
+    def start_again(self, _change: object = None) -> None:
+        """Forget what was chosen for the last file."""
+        self.busy = True
+        for control in self.columns.values():
+            control.value, control.options = "", ()
+        self.answers, self.questions.children, self.busy = {}, (), False
+        self.update()
+
+    def update(self, _change: object = None) -> None:
+        """Analyse the file with the present settings, or say what stands in the way."""
+        if self.busy:
+            return
+        self.code, self.report.value, self.picture.layout.display = "", "", "none"
+        chosen = {"order": self.order.value} if self.order.index else {}
+        chosen["alpha"] = self.alpha.value
+        try:
+            with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+                series, reading = self.read()
+                result = detect(series, **chosen)
+        except (ValueError, TypeError, OSError) as error:
+            self.message.value = _paragraphs([error])
+            if isinstance(error, ChoiceError):
+                self.ask(error.option, error.candidates)
+            return
+        self.code = f"import prutf\nseries = {reading}\nresult = prutf.detect(series{_keywords(chosen)})"
+        self.message.value = _paragraphs([warning.message for warning in caught])
+        self.picture.value, self.picture.layout.display = _picture(result), None
+        self.report.value = result._repr_html_() + _download(result) + _text("pre", self.code)
+
+    def read(self) -> tuple[pd.Series, str]:
+        """Return the series, and the call that reads it."""
+        if not (name := self.file.value.strip()):
+            return datasets.nile(), "prutf.datasets.nile()"
+        options = {
+            key: control.value for key, control in self.columns.items() if control.value
+        } | self.answers
+        source = io.BytesIO(self.uploaded[name]) if name in self.uploaded else name
+        return read_series(source, **options), f"prutf.read_series({name!r}{_keywords(options)})"
+
+    def ask(self, option: str, candidates: list[Any]) -> None:
+        """Offer the values that would settle an ambiguity."""
+        import ipywidgets as w
+
+        def answer(_change: object) -> None:
+            self.answers[option] = candidates[menu.index]
+            self.update()
+
+        menu = w.Dropdown(
+            description=f"choose {option}", options=list(map(str, candidates)), value=None, **_WIDE
+        )
+        menu.observe(answer, "index")
+        others = [other for other in self.questions.children if other.description != menu.description]
+        self.questions.children = (*others, menu)
+
+
+def _keywords(options: dict[str, Any]) -> str:
+    return "".join(f", {key}={value!r}" for key, value in options.items())
+
+
+def _text(tag: str, text: object) -> str:
+    """Return an element whose text neither the browser nor MathJax interprets."""
+    safe = html.escape(str(text)).replace("$", "<span>$</span>")
+    return f'<{tag} class="tex2jax_ignore mathjax_ignore" style="line-height: 1.4">{safe}</{tag}>'
+
+
+def _paragraphs(messages: list[Any]) -> str:
+    return "".join(_text("p", message) for message in messages)
+
+
+def _picture(result: Result) -> bytes:
+    figure, buffer = Figure(figsize=(7.5, 5.4), layout="constrained"), io.BytesIO()
+    grid = figure.add_gridspec(2, 3, height_ratios=[3, 2])
+    result.plot(figure.add_subplot(grid[0, :]))
+    result.plot_residuals([figure.add_subplot(grid[1, i]) for i in range(3)])
+    figure.savefig(buffer, format="png")
+    return buffer.getvalue()
+
+
+def _download(result: Result) -> str:
+    """Return a link to the segments. They hold only dates and numbers, so no cell can be a formula."""
+    data = base64.b64encode(result.segments.to_csv(index=False).encode()).decode()
+    link = f'<a download="segments.csv" href="data:text/csv;base64,{data}"><u>Download the segments</u></a>'
+    return f"<p>{link}</p>"
