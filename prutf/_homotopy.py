@@ -72,6 +72,7 @@ class Homotopy:
         self._leaves: list[tuple[int, int, int, float]] = []
         self._peaks: list[tuple[float, int, int]] = []
         self._too_late: list[tuple[float, int]] = []  # Leave times that count again if λ rises.
+        self._waiting: list[Segment] = []  # Their joins are worked out only if the path goes on.
         self._departed: dict[int, float] = {}
         self._schedule(self._add_segment(0, len(y)))
 
@@ -129,7 +130,7 @@ class Homotopy:
         r, y = self.order, self._y[lo:hi]
         residual, top = detrend(y, r)
         bridge = integrate(residual, r)
-        peak = float(np.abs(bridge).max()) if len(bridge) else 0.0
+        peak = max(bridge.item(bridge.argmax()), -bridge.item(bridge.argmin())) if len(bridge) else 0.0
         if peak <= self._floor * float(hi - lo) ** (r + 1) and np.abs(residual).max() <= self._floor:
             peak = 0.0
         ends = None
@@ -142,8 +143,7 @@ class Homotopy:
 
     def _schedule(self, *segments: Segment) -> None:
         """Recompute the events of adjacent segments and of the change points at their ends."""
-        for segment in segments:
-            self._schedule_join(segment)
+        self._waiting += segments
         if self.order:  # The boundary lemma: nothing leaves at order 0.
             for c in (segments[0].lo, *(segment.hi for segment in segments)):
                 self._schedule_leave(c)
@@ -157,7 +157,7 @@ class Homotopy:
         window, first = slice(self._before, len(segment.bridge) - self._after), lo + r + 1
         a = segment.bridge[window]
         times = self._join_times(a, hi - lo, window, self.signs.get(lo, 0), self.signs.get(hi, 0))
-        if self.monotone:
+        if self.monotone and times[times.argmax()] > self.lam:
             times[times > self.lam * (1 + TIE)] = 0.0
         while (best := float(times[times.argmax()])) > self._floor:
             i = int((times >= best * (1 - TIE)).argmax())
@@ -177,9 +177,9 @@ class Homotopy:
         if left > right:
             left, right, rise, fall = right, left, fall, rise
         # Each distance to a wall is a sum of positive terms, so it stays accurate where it is tiny.
-        above = (right - left) * fall + (1 - right)
-        below = (left - right) * rise - (1 + left)
-        return np.maximum(np.divide(a, above, out=above), np.divide(a, below, out=below), out=above)
+        if left and right:
+            a = a / 2
+        return np.maximum(a / (fall if right else fall + 1), a / (-rise if left else -1 - rise))
 
     def _may_join(self, cut: int, time: float) -> bool:
         """Forbid a re-join at the λ of the leave; when λ may rise, forbid it for good, or the path cycles."""
@@ -206,6 +206,8 @@ class Homotopy:
             heapq.heappush(self._leaves, (_rank(best), cut, ticket, best))
 
     def _next_join(self) -> tuple[float, int, int, int]:
+        while self._waiting:
+            self._schedule_join(self._waiting.pop())
         while self._joins:
             _, cut, ticket, lo, time, sign = self._joins[0]
             if self._join_ticket.get(lo) == ticket:

@@ -9,6 +9,8 @@ from prutf._validation import Floats, as_change_points, as_order, as_vector
 
 __all__ = ["piecewise_fit"]
 
+_ONE = np.broadcast_to(1.0, 1)  # The basis polynomial of order 0; read-only.
+
 
 def piecewise_fit(y: ArrayLike, change_points: ArrayLike, order: int, x: ArrayLike | None = None) -> Floats:
     """Fit a separate least-squares polynomial to each segment.
@@ -52,7 +54,7 @@ def detrend(y: Floats, order: int, x: Floats | None = None) -> tuple[Floats, Flo
     size = len(y)
     residual = y - y.sum() / size
     if order == 0 or size == 1:
-        return residual, np.ones(1)
+        return residual, _ONE
     t: np.ndarray = np.arange(size) - (size - 1) / 2 if x is None else (x - x[0]) - (x - x[0]).mean()
     previous: Floats | float = 1.0
     basis, previous_norm = t, float(size)
