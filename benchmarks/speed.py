@@ -17,41 +17,43 @@ from prutf import signals
 
 SIZES = (2024, 100_000, 1_000_000)
 SAMPLES = 5
-BUDGET = 0.5  # Seconds spent on repeating one call.
+BUDGET, TURNS = 0.5, 25  # Seconds spent on repeating one call, and the turns they are spread over.
 PATIENCE = 60.0  # A peer is skipped at a size where it would take longer than this.
 POWER = {"ruptures": 2}  # With few changes its time grows like the square of n; the others' is linear.
 
 
-def seconds(call: Callable[[], Any]) -> float:
-    """Return the least time of as many calls as fit in the budget."""
-    times: list[float] = []
-    while sum(times) < BUDGET:
-        start = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - start)
-    return min(times)
+def least_times(calls: dict[Any, Callable[[], Any]]) -> dict[Any, float]:
+    """Return the least time of each call. They take short turns, since a computer's speed drifts."""
+    times: dict[Any, list[float]] = {name: [] for name in calls}
+    for turn in range(1, TURNS + 1):
+        for name, taken in times.items():
+            while sum(taken) < BUDGET * turn / TURNS:
+                start = time.perf_counter()
+                calls[name]()
+                taken.append(time.perf_counter() - start)
+    return {name: min(taken) for name, taken in times.items()}
 
 
 def side_by_side() -> Iterator[dict[str, Any]]:
     """Time each detector on PWC and PWL, stretched, at σ = 1: the median over a few samples."""
     for order, make in enumerate((signals.pwc, signals.pwl)):
         ours = {name: partial(prutf.detect, method=name) for name in ("refined", "mprutf")}
-        detectors, rate = ours | peers_at(order), dict[str, float]()
+        detectors = ours | peers_at(order)
+        rate = dict.fromkeys(detectors, 0.0)
+        for detector in detectors.values():  # Compile and import before the clock starts.
+            detector(standardised(make().sample(1, 0), order), order)
         for n in SIZES:
-            times: dict[str, list[float]] = {name: [] for name in detectors}
+            names = [name for name in detectors if rate[name] * n ** POWER.get(name, 1) < PATIENCE]
+            rows = []
             for seed in range(SAMPLES):
                 y = make(n).sample(1, seed)
                 z = standardised(y, order)
-                for name, taken in times.items():
-                    call = partial(detectors[name], y if name in ours else z, order)
-                    if name not in rate:
-                        call()  # Compile and import before the clock starts.
-                    if rate.setdefault(name, 0) * n ** POWER.get(name, 1) < PATIENCE and sum(taken) < 10:
-                        taken.append(seconds(call))
-            for name, taken in times.items():
-                if taken:
-                    rate[name] = float(np.median(taken)) / n ** POWER.get(name, 1)
-                    yield {"order": order, "n": n, "detector": name, "ms": 1000 * np.median(taken)}
+                calls = {name: partial(detectors[name], y if name in ours else z, order) for name in names}
+                rows.append(least_times(calls))
+                names = [name for name in names if rows[-1][name] < 5]  # One sample will do for these.
+            for name, taken in pd.DataFrame(rows).median().items():
+                rate[name] = taken / n ** POWER.get(name, 1)
+                yield {"order": order, "n": n, "detector": name, "ms": 1000 * taken}
 
 
 def growth() -> Iterator[dict[str, Any]]:
@@ -66,7 +68,7 @@ def growth() -> Iterator[dict[str, Any]]:
             found = len(prutf.detect(y, order).change_points)
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
-            taken = min(seconds(partial(prutf.detect, y, order)) for _ in range(3))
+            taken = min(least_times(dict.fromkeys(range(3), partial(prutf.detect, y, order))).values())
             row = {"order": order, "n": n, "changes": len(cuts), "found": found}
             yield row | {"ms": 1000 * taken, "peak_mb": peak / 1e6}
 
