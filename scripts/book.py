@@ -85,18 +85,6 @@ def pages() -> list[str]:
     return [toc["root"], *(chapter["file"] for part in toc["parts"] for chapter in part["chapters"])]
 
 
-def _hold_places(folder: Path) -> None:
-    """Stand in for the pages that the contents list but that have no source, so that links to them build."""
-    for page in pages():
-        if not (pairs.ROOT / f"{page}.md").exists():
-            print(f"Missing from the book: {page}.md")
-            notebook = page.startswith("notebooks/")
-            text = f"# {Path(page).name}\n\nThis page has no source.\n"
-            if notebook:
-                text = nbformat.writes(nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text)]))
-            (folder / f"{page}.{'ipynb' if notebook else 'md'}").write_text(text, encoding="utf-8")
-
-
 def build(folder: Path, html: Path) -> None:
     """Turn a staged folder into a site. Exit if there is any warning."""
     from jupyter_book.cli.main import main as jupyter_book
@@ -123,7 +111,6 @@ def main() -> None:
         )
     shutil.rmtree(BUILD, ignore_errors=True)
     stage(BUILD / "source", notebooks)
-    _hold_places(BUILD / "source")
     build(BUILD / "source", BUILD / "html")
     print(f"Open {BUILD.relative_to(pairs.ROOT) / 'html' / 'index.html'} in a browser.")
 

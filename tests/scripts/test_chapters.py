@@ -1,5 +1,6 @@
 """Every notebook is in step with its source and keeps the conventions."""
 
+import re
 import subprocess
 import sys
 
@@ -61,3 +62,14 @@ def test_nbval_fails_on_a_changed_output_and_on_an_error_in_a_callback(tmp_path)
     assert "Cell outputs differ" in report
     assert "ZeroDivisionError" in report
     assert "2 failed" in report
+
+
+@each_notebook
+def test_the_errata_link_to_every_departure(source):
+    errata = (pairs.ROOT / "book" / "errata.md").read_text(encoding="utf-8")
+    sections = re.split(r"^#+ (.*)$", conventions.prose(pairs.read_source(source)), flags=re.MULTILINE)[1:]
+    departing = {
+        h for h, text in zip(sections[::2], sections[1::2], strict=True) if conventions.DEPARTURE in text
+    }
+    linked = re.findall(rf"{source.stem}\.ipynb#([^)]+)\)", errata)
+    assert set(linked) == set(map(conventions.heading_anchor, departing))
