@@ -38,6 +38,7 @@ def strong_signals() -> list[Signal]:
         levels("one step", [200, 300], [0, 2]),
         levels("short spikes", [150, 4, 200, 3, 150, 5, 88], [0, 6, 0, -7, 0, 5, 0]),
         levels("close staircase", [100, 12, 12, 12, 12, 100], [0, 4, 8, 12, 16, 20]),
+        levels("regular stairs", [5] * 10, list(range(0, 70, 7))),
         levels("blocks", [100, 30, 60, 25, 150, 40, 200, 50, 70, 275], [0, 4, -1, 3, 0, 5, 2, -2, 1, 4]),
         levels("teeth of 10", [10] * 20, [0, 5] * 10),
         levels("teeth of 5", [5] * 30, [0, 7] * 15),

@@ -16,7 +16,7 @@ from prutf._refinement.diagnostics import misfits
 from prutf._refinement.exact import exact_changes
 from prutf._refinement.gains import Sample
 from prutf._refinement.search import CROWDED, Fit, search, search_count
-from prutf._refinement.seasons import find_season, is_train_of_changes, swell
+from prutf._refinement.seasons import changes_suffice, find_season, is_train_of_changes, swell
 from prutf._refinement.spread import is_uneven, local_variance
 from prutf._validation import Floats, Ints
 
@@ -112,6 +112,8 @@ def _season(
         shape = season.values(coefficients, t)
         size = swell(shape, detrended, t)
         cycle = shape * size(t)
+    if changes_suffice(season, y, t, detrended - cycle, settings.orders[0]):
+        return None, None
     return season.period, season.values(coefficients, everywhere) * size(everywhere)
 
 

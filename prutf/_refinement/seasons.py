@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from prutf._refinement.gains import Sample
-from prutf._refinement.search import search_count
+from prutf._refinement.penalty import critical_gain
+from prutf._refinement.search import search, search_count
 from prutf._validation import Floats
 
 MIN_CYCLES = 3.5
@@ -55,8 +56,10 @@ def find_season(y: Floats, t: Floats) -> Season | None:
     power = np.abs(np.fft.rfft(z, n)) ** 2
     power[-1] /= 2 - n % 2  # The highest frequency has no sine wave, which doubles its tail on noise.
     lowest = math.ceil(MIN_CYCLES)
-    peak = lowest + int(power[lowest:].argmax())
-    if power[peak] < power[peak - 1] or _contrast(power, peak) < 3 * math.log(n):
+    # Flattening lifts fast noise above a slow cycle, so the slow frequencies get a second look.
+    tallest = (lowest + int(band.argmax()) for band in (power[lowest:], power[lowest : n // 16]) if len(band))
+    sharp = (k for k in tallest if power[k] >= power[k - 1] and _contrast(power, k) >= 3 * math.log(n))
+    if (peak := next(sharp, None)) is None:
         return None
     frequency = _sharpen(z, peak / n, 1 / n)
 
@@ -113,6 +116,19 @@ def is_train_of_changes(season: Season, y: Floats, t: Floats, orders: Sequence[i
         if as_good and (len(orders) == 1 or pieces_rss < sine_rss - 15 * variance):
             return True
     return False
+
+
+def changes_suffice(season: Season, y: Floats, t: Floats, noise: Floats, order: int) -> bool:
+    """Say whether changes alone leave as little as the season's `noise`. About one change a cycle is free.
+
+    Regular stairs look like a trend plus a sawtooth, and in a short series one change can make a peak.
+    """
+    n = min(len(y), max(2000, int(6 * season.period)))
+    allowance = 2 * (2 * season.harmonics + 3) + 2 * math.log(n)  # For what the season's terms fit by chance.
+    fit = search(Sample(y[:n], t[:n], order, order + 2), 0.05, None)
+    excess = max(len(fit.cuts) - 1.3 * (t[n - 1] - t[0]) / season.period, 0)
+    allowance -= excess * critical_gain([n], order, 0.05)
+    return fit.sample.rss(fit.cuts) < float(noise[:n] @ noise[:n]) * math.exp(allowance / n)
 
 
 def _contrast(power: Floats, k: int) -> float:

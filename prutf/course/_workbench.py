@@ -46,6 +46,7 @@ class Workbench:
         self.alpha = w.Dropdown(description="α", options=[0.001, 0.01, 0.05, 0.1, 0.2], value=0.05, **_WIDE)
         self.questions, self.answers = w.VBox(), dict[str, Any]()
         self.message, self.report = w.HTML(), w.HTML()
+        self.report.add_class("jp-RenderedHTMLCommon")  # JupyterLab's style for tables.
         self.picture = w.Image(format="png", layout={"max_width": "100%"})
         self.uploaded: dict[str, bytes] = {}
         self.code, self.busy = "", False

@@ -100,6 +100,11 @@ def test_a_season_is_set_aside(swell):
     assert np.std(result.seasonal - season) < 0.4
 
 
+def test_a_slow_season_is_found_beside_a_large_step():
+    result = detect(STEP + 3 * np.sin(2 * np.pi * T / 52))
+    assert result.change_points.tolist() == [200] and result.period == pytest.approx(52, abs=1)
+
+
 def test_a_smooth_curve_is_not_chopped_up():
     with pytest.warns(UserWarning, match="smooth curve"):
         assert detect(200 * np.sin(T / 25) + NOISE + 30 * (T >= 200)).change_points.tolist() == [200]
