@@ -80,6 +80,7 @@ def test_a_code_for_missing_values(read):
     assert read(text, missing=-999).isna().tolist() == [False, True, False]
 
 
+@pytest.mark.filterwarnings("ignore:.*If it means a missing value")
 @settings(derandomize=True, deadline=None, max_examples=60)
 @given(st.lists(st.floats(-1e300, 1e300), min_size=2, max_size=20), st.sampled_from(".,"))
 def test_floats_come_back_exactly(values, mark):

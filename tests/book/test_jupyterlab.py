@@ -1,4 +1,4 @@
-"""The tour in a live JupyterLab, set up as `make lab` sets it up."""
+"""The tour and the form for files in a live JupyterLab, set up as `make lab` sets it up."""
 
 import json
 import os
@@ -19,10 +19,16 @@ WAIT = 120_000
 
 @pytest.fixture
 def lab(tmp_path):
-    """The address of the tour, served from a copy so that nothing is saved over the original."""
+    """The address of a notebook, by name. It is a copy, so nothing is saved over the original."""
     root = tmp_path / "course"
     pairs.copy_surroundings(root)
-    for name in ["00_tour.ipynb", "00_tour.md", "jupytext.toml"]:
+    for name in [
+        "00_tour.ipynb",
+        "00_tour.md",
+        "15_your_own_data.ipynb",
+        "15_your_own_data.md",
+        "jupytext.toml",
+    ]:
         shutil.copy(pairs.NOTEBOOKS / name, root / "notebooks")
     folders = ["JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"]
     environment = os.environ | {name: str(tmp_path / name) for name in folders} | {"PRUTF_COURSE": ""}
@@ -43,7 +49,7 @@ def lab(tmp_path):
                 assert server.poll() is None and time.monotonic() < deadline, "JupyterLab did not start"
                 time.sleep(0.2)
             info = json.loads(next(found[0].parent.glob("jpserver-*.json")).read_text())
-            yield f"{info['url']}lab/tree/notebooks/00_tour.ipynb?token={info['token']}"
+            yield lambda name: f"{info['url']}lab/tree/notebooks/{name}.ipynb?token={info['token']}"
         finally:
             server.terminate()
 
@@ -51,7 +57,7 @@ def lab(tmp_path):
 def test_the_tour_folds_its_solutions_and_its_explorer_responds(page, lab):
     # Tall enough for the whole notebook: JupyterLab renders only the cells in view.
     page.set_viewport_size({"width": 1200, "height": 8000})
-    page.goto(lab)
+    page.goto(lab("00_tour"))
     page.get_by_text("Python 3 (ipykernel) | Idle").wait_for(timeout=WAIT)
     expect(page.locator(".jp-InputPlaceholder", has_text="# Solution").first).to_be_visible(timeout=WAIT)
     expect(page.locator(".jp-Notebook")).not_to_contain_text("_solution(")
@@ -67,3 +73,22 @@ def test_the_tour_folds_its_solutions_and_its_explorer_responds(page, lab):
 
     page.locator(".jp-Notebook").get_by_role("link", name="notation").first.click()
     expect(page.locator(".jp-MarkdownViewer h1")).to_contain_text("Notation", timeout=WAIT)
+
+
+def test_a_file_can_be_uploaded_and_its_segments_downloaded(page, lab, tmp_path):
+    file = tmp_path / "shop.csv"
+    file.write_text(
+        "year,$a$ <b>,sales\n" + "".join(f"{1980 + i},{i % 2 + 9 * (i > 11)},1\n" for i in range(30))
+    )
+    page.set_viewport_size({"width": 1200, "height": 4000})
+    page.goto(lab("15_your_own_data"))
+    page.get_by_text("Python 3 (ipykernel) | Idle").wait_for(timeout=WAIT)
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    with page.expect_file_chooser(timeout=WAIT) as chooser:
+        page.locator(".widget-upload").click(timeout=WAIT)
+    chooser.value.set_files(file)
+    page.get_by_label("choose column").select_option(label="$a$ <b>", timeout=WAIT)
+    expect(page.locator(".widget-html", has_text="1991")).to_contain_text("$a$ <b>: 1 change", timeout=WAIT)
+    with page.expect_download() as download:
+        page.get_by_text("Download the segments").click()
+    assert "1980,1991,12" in download.value.path().read_text()
