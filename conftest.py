@@ -5,7 +5,7 @@ import os
 import matplotlib
 import pytest
 
-from scripts.pairs import kernel_environment, missing_data
+from scripts.pairs import kernel_environment, other_data
 
 
 def pytest_configure() -> None:
@@ -17,7 +17,7 @@ def pytest_configure() -> None:
 
 
 def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
-    """Skip the notebooks whose data would have to be downloaded."""
+    """Skip the notebooks whose data would have to be downloaded, or are another release."""
     for item in items:
-        if item.path.suffix == ".ipynb" and (reason := missing_data(item.path)):
+        if item.path.suffix == ".ipynb" and (reason := other_data(item.path)):
             item.add_marker(pytest.mark.skip(reason=reason))

@@ -72,20 +72,29 @@ def in_sync(source: Path) -> bool:
 
 
 def missing_data(notebook: Path) -> str | None:
-    """Why the notebook cannot give its stored outputs without a download, or None if it can."""
+    """Why the notebook cannot run without a download, or None if it can."""
     dataset = _DATASETS.get(notebook.stem)
     if dataset is None:
         return None
-    from prutf.datasets import is_available, uk_hpi
+    from prutf.datasets import is_available
 
     if is_available(dataset):
-        if dataset == "uk_hpi" and f"{uk_hpi().index[-1]:%Y-%m}" != "2020-01":
-            return f"{notebook.stem} stores outputs from the release that ends in 2020-01; yours is another"
         return None
     return (
         f"{notebook.stem} needs the {dataset} data, which are not bundled: "
         "run the notebook once while online, or set PRUTF_DATA to a folder that holds the file"
     )
+
+
+def other_data(notebook: Path) -> str | None:
+    """Why the notebook cannot give its stored outputs here, or None if it can."""
+    if (reason := missing_data(notebook)) or _DATASETS.get(notebook.stem) != "uk_hpi":
+        return reason
+    from prutf.datasets import uk_hpi
+
+    if f"{uk_hpi().index[-1]:%Y-%m}" == "2020-01":
+        return None
+    return f"{notebook.stem} stores outputs from the release that ends in 2020-01, and yours is another"
 
 
 def kernel_environment(mode: str) -> dict[str, str]:
