@@ -59,6 +59,7 @@ def side_by_side() -> Iterator[dict[str, Any]]:
 def growth() -> Iterator[dict[str, Any]]:
     """Time the refined detector with a change every 1,000 points, and trace its peak memory."""
     for order in (0, 1):
+        rows, calls = [], {}
         for n in (10_000, 100_000, 1_000_000):
             rng = np.random.default_rng(n)
             cuts = np.arange(1000, n, 1000) + rng.integers(-300, 300, n // 1000 - 1)
@@ -68,9 +69,10 @@ def growth() -> Iterator[dict[str, Any]]:
             found = len(prutf.detect(y, order).change_points)
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
-            taken = min(least_times(dict.fromkeys(range(3), partial(prutf.detect, y, order))).values())
-            row = {"order": order, "n": n, "changes": len(cuts), "found": found}
-            yield row | {"ms": 1000 * taken, "peak_mb": peak / 1e6}
+            calls[n] = partial(prutf.detect, y, order)
+            rows.append({"order": order, "n": n, "changes": len(cuts), "found": found, "peak_mb": peak / 1e6})
+        least = pd.DataFrame(least_times(calls) for _ in range(SAMPLES)).min()
+        yield from (row | {"ms": 1000 * least[row["n"]]} for row in rows)
 
 
 def main() -> None:
