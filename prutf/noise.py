@@ -61,6 +61,11 @@ def estimate_sigma(y: Floats, order: int) -> tuple[float, float]:
     return typical * math.sqrt(np.mean((size[size <= 6 * typical] / typical) ** 2)), dof
 
 
+def lag_one(e: Floats, floor: float = 1e-300) -> float:
+    """Return the lag-one correlation of `e` about zero, taking its sum of squares to be at least `floor`."""
+    return float(e[1:] @ e[:-1]) / max(float(e @ e), floor)
+
+
 def _differences(y: Floats, order: int) -> Floats:
     """Return D y, scaled to have the variance of the noise."""
     return np.diff(y, order + 1) / math.sqrt(math.comb(2 * order + 2, order + 1))

@@ -13,10 +13,11 @@ from prutf._refinement.penalty import critical_gain, studentise
 from prutf._refinement.search import CROWDED, Fit, alternatives, degrees_of_freedom
 from prutf._refinement.selection import partition, relocate
 from prutf._validation import Floats
+from prutf.noise import lag_one
 
 MAX_RHO = 0.99
 WANDERING = 0.9  # From this ρ on, the residuals are closer to a random walk than to noise.
-CHEAPEST_PER_ORDER = 5.0
+CHEAPEST_PER_ORDER = 5.0  # What each order adds to the lowest price that a change could fairly have.
 SPARSE = 10.0  # A rival fit keeps only the changes that can pay this many penalties.
 MILD = 0.2  # Residual correlation below this may be no more than a few missed changes.
 
@@ -24,7 +25,7 @@ MILD = 0.2  # Residual correlation below this may be no more than a few missed c
 def residual_rho(fit: Fit) -> float:
     """Return the lag-one correlation of the residuals, less the bias that fitting puts into it."""
     e, sample = fit.residuals, fit.sample
-    rho = float(e[1:] @ e[:-1]) / max(float(e @ e), sample.floor * sample.n)
+    rho = lag_one(e, sample.floor * sample.n)
     fitted = (len(fit.cuts) + 1) * (sample.order + 1)
     return min(max(rho + (fitted * (1 + rho) + 2 * rho) / sample.n, -MAX_RHO), MAX_RHO)
 
@@ -120,7 +121,7 @@ def charges(fit: Fit, alpha: float) -> float:
 
 def deviance(e: Floats, floor: float, *, correlated: bool = True) -> float:
     """Return minus twice the log-likelihood of residuals as AR(1) or independent noise, up to a constant."""
-    rho = float(e[1:] @ e[:-1]) / max(float(e @ e), floor) if correlated else 0.0
+    rho = lag_one(e, floor) if correlated else 0.0
     innovations = e[1:] - rho * e[:-1]
     squares = float(innovations @ innovations) + (1 - rho**2) * e.item(0) ** 2
     return len(e) * math.log(max(squares, floor * len(e)))

@@ -5,6 +5,7 @@ import math
 from prutf._refinement.correlation import WANDERING
 from prutf._refinement.search import Fit
 from prutf._refinement.spread import is_uneven
+from prutf.noise import lag_one
 
 
 def misfits(fit: Fit) -> list[str]:
@@ -14,7 +15,7 @@ def misfits(fit: Fit) -> list[str]:
     if n < 20 or total <= 100 * fit.sample.floor * n:
         return []
     found = []
-    rho = float(e[1:] @ e[:-1]) / total
+    rho = lag_one(e)
     if max(rho, fit.rho) > WANDERING:
         found.append(
             f"The residuals wander (lag-one correlation {rho:.2f}), so the model does not fit well and the "

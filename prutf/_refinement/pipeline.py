@@ -156,7 +156,7 @@ def _best_order(found: list[tuple[Fit, Ints]], y: Floats, t: Floats, settings: S
         sample, e = fit.sample, fit.residuals[np.delete(shared, lone)]
         if settings.spread:
             e = e / np.sqrt(settings.spread(t[shared]))
-        short = sum(length < CROWDED for length in fit.lengths[1:])
+        short = sum(size < CROWDED for size in fit.lengths[1:])
         fitting = deviance(e, sample.floor, correlated=settings.noise != "independent")
         return (
             fitting + charges(fit, settings.alpha) + sample.order * (1.5 * math.log(len(y)) + DOUBT * short)

@@ -10,6 +10,7 @@ from prutf._refinement.gains import Sample
 from prutf._refinement.penalty import critical_gain
 from prutf._refinement.search import search, search_count
 from prutf._validation import Floats
+from prutf.noise import lag_one
 
 MIN_CYCLES = 3.5
 MAX_HARMONICS = 12
@@ -51,7 +52,7 @@ def find_season(y: Floats, t: Floats) -> Season | None:
         return None
     z = np.interp(t[0] + np.arange(n), t, y)
     z = z - z.mean()
-    z = z[1:] - float(z[1:] @ z[:-1]) / (float(z @ z) + 1e-300) * z[:-1]  # Flatten the background.
+    z = z[1:] - lag_one(z) * z[:-1]  # Flatten the background.
     z -= z.mean()
     power = np.abs(np.fft.rfft(z, n)) ** 2
     power[-1] /= 2 - n % 2  # The highest frequency has no sine wave, which doubles its tail on noise.

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from prutf._validation import Floats
+from prutf.noise import lag_one
 
 PARTS = 4
 RATIO = 1.5  # Parts whose standard deviations differ by less than this count as even.
@@ -19,12 +20,12 @@ def is_uneven(e: Floats) -> bool:
 
 
 def _quarters_differ(e: Floats) -> bool:
-    size, total = len(e) // PARTS, float(e @ e)
-    if size < 5 or not total:
+    size = len(e) // PARTS
+    if size < 5:
         return False
     quarters = e[: PARTS * size].reshape(PARTS, size)
     spreads = np.sqrt(np.einsum("ij,ij->i", quarters, quarters))
-    rho = float(e[1:] @ e[:-1]) / total
+    rho = lag_one(e)
     effective = size * (1 - rho**2) / (1 + rho**2)
     return bool(spreads.max() > spreads.min() * max(RATIO, math.exp(4 / math.sqrt(effective + 1e-3))))
 
