@@ -39,8 +39,13 @@ def as_html(result: "Result") -> str:
     body = f"<p><strong>{first}</strong><br>{'<br>'.join(rest)}</p>"
     for title, table in _tables(result):
         body += f"<p>{html.escape(title)}</p>{table.to_html(index=False, border=0, max_rows=60)}"
+    return without_maths(body)
+
+
+def without_maths(markup: str) -> str:
+    """Wrap HTML so that MathJax leaves it alone."""
     # MathJax pairs dollars only within one element, so this holds even where the classes are not honoured.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{body.replace("$", "<span>$</span>")}</div>'
+    return f'<div class="tex2jax_ignore mathjax_ignore">{markup.replace("$", "<span>$</span>")}</div>'
 
 
 def as_dict(result: "Result") -> dict[str, Any]:

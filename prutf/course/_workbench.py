@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from prutf import datasets, detect, read_series
 from prutf._reading import ChoiceError
+from prutf._report import without_maths
 from prutf.result import Result
 
 _WIDE = {"style": {"description_width": "9em"}, "layout": {"width": "32em", "max_width": "95%"}}
@@ -34,7 +35,7 @@ class Workbench:
         import ipywidgets as w
 
         def entry(label: str, hint: str) -> Any:
-            return w.Combobox(description=label, placeholder=hint, continuous_update=False, **_WIDE)
+            return w.Text(description=label, placeholder=hint, continuous_update=False, **_WIDE)
 
         self.upload = w.FileUpload(description="Upload", layout={"margin": "0 0 0 9.8em"})
         self.file = entry("or name a file", "the Nile series")
@@ -63,14 +64,16 @@ class Workbench:
         """Hold an uploaded file in memory, under its name."""
         for item in self.upload.value:
             self.uploaded = {item["name"]: bytes(item["content"])}
-            self.busy, self.file.value = True, item["name"]
-            self.start_again()
+            if self.file.value == item["name"]:
+                self.start_again()
+            else:
+                self.file.value = item["name"]  # Its observer starts again.
 
     def start_again(self, _change: object = None) -> None:
         """Forget what was chosen for the last file."""
         self.busy = True
         for control in self.columns.values():
-            control.value, control.options = "", ()
+            control.value = ""
         self.answers, self.questions.children, self.busy = {}, (), False
         self.update()
 
@@ -127,8 +130,7 @@ def _keywords(options: dict[str, Any]) -> str:
 
 def _text(tag: str, text: object) -> str:
     """Return an element whose text neither the browser nor MathJax interprets."""
-    safe = html.escape(str(text)).replace("$", "<span>$</span>")
-    return f'<{tag} class="tex2jax_ignore mathjax_ignore" style="line-height: 1.4">{safe}</{tag}>'
+    return without_maths(f'<{tag} style="line-height: 1.4">{html.escape(str(text))}</{tag}>')
 
 
 def _paragraphs(messages: list[Any]) -> str:
