@@ -88,7 +88,7 @@ def refresh(source: Path, *, prose_only: bool = False) -> list[str]:
     """Bring one .ipynb up to date with its source, and return the problems found."""
     _format_source(source)
     notebook, written = pairs.read_source(source), source.stat().st_mtime
-    reason = pairs.missing_data(source)
+    reason = pairs.other_data(source)
     if (prose_only or reason) and _reuse_outputs(notebook, source):
         print("  kept the stored outputs" + (f": {reason}" if reason else ""))
     elif reason:
