@@ -16,7 +16,8 @@ from prutf.signals import Signal
 __all__ = ["detector_prints", "fingerprint", "signal_prints"]
 
 _PACKAGE = Path(__file__).parents[1]
-_EDGES = {"_output", "_reading", "cli.py", "course", "datasets"}  # no result of a study depends on these
+# No result of a study depends on these.
+_EDGES = {"_commands", "_output", "_reading", "cli.py", "course", "datasets"}
 # The digest of the source of prutf 0.1.0, with LF and with CRLF line ends.
 _SOURCES_0_1 = (
     "c6ef266fde2965a9c0ea28cba81da166583c5509a94670b43c081edc7eb14199",
