@@ -15,6 +15,7 @@ from playwright.sync_api import Browser, Page, Route, sync_playwright
 from prutf.course._explorer import PLAIN_ALT
 
 MAX_PAGE_BYTES = 5_000_000
+LAPTOP_WIDTH = 1280
 PHONE_WIDTH = 375
 
 _BAD_MATHS = r"""() => {
@@ -37,23 +38,34 @@ _NO_ALT = r"""plain => [...document.querySelectorAll("article img")]
     .filter(image => !image.alt.trim() || image.alt === plain || /\.(png|svg|jpe?g)$/.test(image.alt))
     .map(image => "no alt text: " + (image.closest(".cell")?.querySelector("pre")?.textContent ?? image.src)
         .replace(/\s+/g, " ").slice(0, 60))"""
-_TOO_WIDE = r"""() => {
+
+# An equation must fit its column. Where it may scroll, it need only be possible to bring all of it into view.
+_TOO_WIDE = r"""mayScroll => {
     const found = [], page = document.documentElement;
     if (page.scrollWidth > page.clientWidth)
         found.push(`the page scrolls sideways, by ${page.scrollWidth - page.clientWidth} px`);
     const typeset = [...(window.MathJax?.startup?.document?.math ?? [])];
     const sources = new Map(typeset.map(item => [item.typesetRoot, item.math]));
-    for (const e of document.querySelectorAll("article mjx-container")) {
-        const display = e.closest("div.math");
-        if (!display && e.closest("table")) continue;  // A table scrolls by itself.
-        const room = (display ?? e.closest("p, li, summary, article")).getBoundingClientRect();
+    for (const e of document.querySelectorAll("article .math mjx-container")) {
+        const frame = e.closest(".math");
+        const room = frame.getBoundingClientRect();
+        const scrolls = mayScroll && ["auto", "scroll"].includes(getComputedStyle(frame).overflowX);
+        const right = scrolls ? room.left + frame.scrollWidth : room.right;
         const parts = [...e.querySelectorAll("mjx-math, mjx-c")].map(part => part.getBoundingClientRect())
             .filter(box => box.width);
-        const excess = Math.max(...parts.map(box => Math.max(box.right - room.right, room.left - box.left)));
-        if (excess > 2) found.push(`mathematics cut off by ${Math.round(excess)} px: `
+        const excess = Math.max(...parts.map(box => Math.max(box.right - right, room.left - box.left)));
+        // A slanted letter or an accent sticks out of its box by a few pixels.
+        if (excess > 4) found.push(`mathematics cut off by ${Math.round(excess)} px: `
             + (sources.get(e) ?? "").trim().replace(/\s+/g, " ").slice(0, 90));
     }
     return found.map(text => `at ${page.clientWidth} px wide, ${text}`);
+}"""
+_OPEN_FOLDS = """async () => {
+    document.querySelectorAll("article details").forEach(fold => fold.open = true);
+    await document.fonts.ready;
+    for (let i = 0; i < 3; i++) await new Promise(requestAnimationFrame);
+    await Promise.allSettled(document.getAnimations().map(animation => animation.finished));
+    for (let i = 0; i < 3; i++) await new Promise(requestAnimationFrame);
 }"""
 
 
@@ -115,19 +127,20 @@ def page_problems(page: Page, url: str) -> list[str]:
     return problems + list(_dead_sliders(page))
 
 
+def laptop_problems(page: Page) -> list[str]:
+    """Give the open page a laptop's width, open its folds, and list what cannot be seen whole."""
+    return _width_problems(page, LAPTOP_WIDTH, may_scroll=False)
+
+
 def phone_problems(page: Page) -> list[str]:
-    """Narrow the open page to a phone's width, open its folds, and list what does not fit."""
-    page.set_viewport_size({"width": PHONE_WIDTH, "height": 800})
-    page.evaluate(
-        """async () => {
-            document.querySelectorAll("article details").forEach(fold => fold.open = true);
-            await document.fonts.ready;
-            for (let i = 0; i < 3; i++) await new Promise(requestAnimationFrame);
-            await Promise.allSettled(document.getAnimations().map(animation => animation.finished));
-            for (let i = 0; i < 3; i++) await new Promise(requestAnimationFrame);
-        }"""
-    )
-    return page.evaluate(_TOO_WIDE)
+    """Give the open page a phone's width, open its folds, and list what neither fits nor scrolls."""
+    return _width_problems(page, PHONE_WIDTH, may_scroll=True)
+
+
+def _width_problems(page: Page, width: int, *, may_scroll: bool) -> list[str]:
+    page.set_viewport_size({"width": width, "height": 800})
+    page.evaluate(_OPEN_FOLDS)
+    return page.evaluate(_TOO_WIDE, may_scroll)
 
 
 def _dead_sliders(page: Page) -> Iterator[str]:

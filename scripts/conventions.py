@@ -93,8 +93,11 @@ def _outline(notebook: NotebookNode, text: str, number: str) -> Iterator[str]:
         yield "after the prerequisites, put '**Time.** About N minutes, and M more for the exercises.'"
     if _library_note(notebook) not in text:
         yield "run scripts.notebooks, which adds the note on how to get the library"
-    if [heading for heading in headings if heading.startswith("## ")][-2:] != ["## Exercises", "## Recap"]:
-        yield "end with the sections '## Exercises' and '## Recap'"
+    sections = [heading for heading in headings if heading.startswith("## ")]
+    if sections[-1:] == ["## Further reading"]:
+        sections.pop()
+    if sections[-2:] != ["## Exercises", "## Recap"]:
+        yield "end with the sections '## Exercises', '## Recap' and '## Further reading'"
     for heading in sorted({heading for heading in headings if headings.count(heading) > 1}):
         yield f"links cannot tell repeated headings apart: {heading!r}"
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")

@@ -1,4 +1,4 @@
-"""Build one page of the book alone, check it in Chromium, and photograph it, wide and at a phone's width."""
+"""Build one page of the book alone, then check and photograph it in Chromium, as on a laptop and a phone."""
 
 import argparse
 import io
@@ -8,10 +8,12 @@ from pathlib import Path
 
 import yaml
 from PIL import Image
+from playwright.sync_api import Page
 
 from scripts import book, browser, conventions, pairs
 
-_WIDTH, _SHEET_WIDTH, _HEIGHT = 860, 1900, 1500
+_SHEET_WIDTH, _HEIGHT = 1900, 1500
+_FOLD_DRAWING_CODE = "document.querySelectorAll('.tag_helper details').forEach(fold => fold.open = false)"
 
 
 def _build_alone(source: Path, folder: Path, *, frames: bool) -> str:
@@ -34,8 +36,17 @@ def _build_alone(source: Path, folder: Path, *, frames: bool) -> str:
     return f"{page}.html"
 
 
-def _cut_into_sheets(screenshot: bytes, name: str) -> None:
-    tall = Image.open(io.BytesIO(screenshot))
+def _photograph(page: Page) -> Image.Image:
+    """The whole length of the page, without its side bars."""
+    page.evaluate("scrollTo({top: 0, behavior: 'instant'})")
+    left, right = page.locator(".bd-article-container").evaluate(
+        "column => [column.getBoundingClientRect().left, column.getBoundingClientRect().right]"
+    )
+    whole = Image.open(io.BytesIO(page.screenshot(full_page=True, timeout=120_000)))
+    return whole.crop((left, 0, right, whole.height))
+
+
+def _cut_into_sheets(tall: Image.Image, name: str) -> None:
     columns = max(_SHEET_WIDTH // tall.width, 1)
     folder = Path(tempfile.gettempdir()) / "prutf-pages"
     folder.mkdir(exist_ok=True)
@@ -61,15 +72,14 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as temporary:
         address = _build_alone(source, Path(temporary), frames=arguments.frames)
         with browser.serve(Path(temporary) / "html") as origin, browser.chromium() as chromium:
-            page = chromium.new_page(viewport={"width": _WIDTH, "height": 900})
+            page = chromium.new_page(viewport={"width": browser.LAPTOP_WIDTH, "height": 900})
             problems = browser.page_problems(page, f"{origin}/{address}")
-            page.evaluate(
-                "document.querySelectorAll('details:not(.hide), .tag_solution details')"
-                ".forEach(fold => fold.open = true); scrollTo({top: 0, behavior: 'instant'})"
-            )
-            _cut_into_sheets(page.screenshot(full_page=True, timeout=120_000), source.stem)
+            problems += browser.laptop_problems(page)
+            page.evaluate(_FOLD_DRAWING_CODE)
+            _cut_into_sheets(_photograph(page), source.stem)
             problems += browser.phone_problems(page)
-            _cut_into_sheets(page.screenshot(full_page=True, timeout=120_000), f"{source.stem}-phone")
+            page.evaluate(_FOLD_DRAWING_CODE)
+            _cut_into_sheets(_photograph(page), f"{source.stem}-phone")
     for link in conventions.broken_links(source.read_text(encoding="utf-8"), source.parent):
         print(f"note: {link}")
     for problem in problems:

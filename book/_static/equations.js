@@ -1,23 +1,19 @@
-// Shrink a displayed equation that is wider than its column. Past the limit it would be hard to read, and scrolls.
-const SMALLEST_EQUATION = 0.72;
+// An equation that is wider than its column scrolls sideways. Phones hide their scroll bars, so mark such an
+// equation while more of it lies to the right: course.css then fades its edge.
+const OVERHANG = 4; // Pixels. A slanted letter sticks out of its box by less than this.
+
+function markEquation(equation) {
+  const hidden = equation.scrollWidth - equation.clientWidth;
+  equation.classList.toggle("continues", hidden - equation.scrollLeft > OVERHANG);
+  // The arrow keys scroll only what can take the focus.
+  equation.tabIndex = hidden > OVERHANG ? 0 : -1;
+}
 
 window.addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
-  const fit = (block) => {
-    let scale = 1;
-    block.style.fontSize = "";
-    while (block.scrollWidth > block.clientWidth && scale > SMALLEST_EQUATION) {
-      scale -= 0.04;
-      block.style.fontSize = `${scale}em`;
-    }
-  };
-  const widths = new Map();
-  const observer = new ResizeObserver((entries) => {
-    for (const { target } of entries) {
-      if (widths.get(target) === target.clientWidth) continue;
-      widths.set(target, target.clientWidth);
-      requestAnimationFrame(() => fit(target));
-    }
-  });
-  document.querySelectorAll("article div.math").forEach((block) => observer.observe(block));
+  const observer = new ResizeObserver((entries) => entries.forEach(({ target }) => markEquation(target)));
+  for (const equation of document.querySelectorAll("article .math")) {
+    observer.observe(equation);
+    equation.addEventListener("scroll", () => markEquation(equation), { passive: true });
+  }
 });

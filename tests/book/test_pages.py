@@ -5,7 +5,7 @@ import json
 import pytest
 
 from scripts.book import BUILD, pages
-from scripts.browser import page_problems, phone_problems, serve
+from scripts.browser import PHONE_WIDTH, laptop_problems, page_problems, phone_problems, serve
 from scripts.pairs import ROOT, missing_data, read_stored
 
 pytestmark = pytest.mark.browser
@@ -21,6 +21,7 @@ def origin():
 @pytest.mark.parametrize("name", pages())
 def test_page(page, origin, name):
     assert page_problems(page, f"{origin}/{name}.html") == []
+    assert laptop_problems(page) == []
     assert phone_problems(page) == []
     notebook = ROOT / f"{name}.ipynb"
     if notebook.exists() and not missing_data(notebook):
@@ -51,10 +52,35 @@ def test_the_book_works_from_disk(page):
     assert page.locator(".explorer img").first.get_attribute("src") != before
 
 
+def test_a_long_equation_scrolls_on_a_phone_at_its_full_size(page, origin):
+    page.goto(f"{origin}/notebooks/02_dual.html")
+    page.evaluate("async () => { await MathJax.startup.promise; await document.fonts.ready; }")
+    widths = "[...document.querySelectorAll('section > div.math mjx-c')].map(symbol => symbol.offsetWidth)"
+    on_a_laptop = sum(page.evaluate(widths))
+    page.set_viewport_size({"width": PHONE_WIDTH, "height": 800})
+    equation = page.locator("section > div.math.continues").first.element_handle()
+    assert sum(page.evaluate(widths)) == pytest.approx(on_a_laptop, rel=0.01)
+    equation.evaluate("equation => equation.scrollTo({left: equation.scrollWidth, behavior: 'instant'})")
+    page.wait_for_function("equation => !equation.classList.contains('continues')", arg=equation)
+
+
+@pytest.mark.parametrize("tag", ["div", "span"])
+@pytest.mark.parametrize(("width", "too_wide_for_a_laptop"), [(600, False), (2000, True)])
+def test_an_equation_may_scroll_on_a_phone_but_not_on_a_laptop(page, tag, width, too_wide_for_a_laptop):
+    page.set_content(
+        f"""<style>span.math {{ display: inline-flex; max-width: 100% }}</style>
+        <article><{tag} class="math"><mjx-container>
+        <mjx-math style="display: block; width: {width}px">x</mjx-math></mjx-container></{tag}></article>"""
+    )
+    page.add_style_tag(path=ROOT / "book" / "_static" / "course.css")
+    assert bool(laptop_problems(page)) == too_wide_for_a_laptop
+    assert phone_problems(page) == []
+
+
 def test_the_checker_finds_each_kind_of_fault(page, tmp_path):
     (tmp_path / "faulty.html").write_text(
         r"""<article><span class="math">\(x\)</span><p>$y_t$</p><img src="gone.png">
-        <div class="math" style="overflow-x: auto"><mjx-container>
+        <div class="math" style="overflow-x: hidden"><mjx-container>
         <mjx-math style="display: block; width: 400px">x</mjx-math></mjx-container></div>
         <p style="width: 400px">Too wide</p>
         <mjx-merror data-mjx-error="Missing brace"></mjx-merror><script>undefinedName</script>

@@ -39,6 +39,7 @@ def test_the_skeleton_lacks_only_more_exercises(source):
         ("## Join times", "## Join $t$", "headings"),
         ("**Goals.**", "", "Goals"),
         ("## Recap", "## Summary", "Recap"),
+        ("## Further reading", "## Appendix", "Further reading"),
         ("explore(draw_box", "print(draw_box", "explore"),
         ("<summary>Solution", "<summary>Answer", "Exercise 4.1 needs a solution"),
         ("[check]", "[helper]", "in that order"),
