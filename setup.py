@@ -1,4 +1,4 @@
-"""Put the student's copy of the course in the wheel. All else is in pyproject.toml."""
+"""Put the course and its recorded tables in the wheel. All else is in pyproject.toml."""
 
 import runpy
 import shutil
@@ -21,7 +21,7 @@ class BuildWithCourse(build_py):
         shutil.rmtree(package, ignore_errors=True)  # An earlier build's files would go in the wheel too.
         super().run()
         materials = runpy.run_path(str(ROOT / "prutf" / "course" / "_materials.py"))
-        for name, text in materials["gather"](ROOT).items():
+        for name, text in materials["for_wheel"](ROOT).items():
             path = package / "course" / materials["PACKED"] / name
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(text, encoding="utf-8", newline="\n")

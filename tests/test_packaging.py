@@ -1,11 +1,9 @@
 """The package installs and works outside the checkout, and brings the course with it."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
-import zipfile
 
 import pytest
 
@@ -23,6 +21,7 @@ assert "matplotlib" not in sys.modules and "ipywidgets" not in sys.modules
 import prutf.course
 
 prutf.course.use_style()
+assert len(prutf.course.recorded("main"))
 
 import pathlib
 from prutf.course._handout import write_course
@@ -58,7 +57,7 @@ def install_and_detect(requirement, folder):
     return python("-c", USE, site, cwd=folder, env=os.environ | {"PYTHONPATH": site})
 
 
-def test_a_wheel_built_from_the_sdist_works_and_holds_the_course_without_solutions(tmp_path):
+def test_a_wheel_built_from_the_sdist_works_and_hands_out_the_course(tmp_path):
     tree = tmp_path / "tree"
     others = shutil.ignore_patterns(
         ".*", "build", "dist", "my-course", "coursework", "*.egg-info", "__pycache__"
@@ -73,10 +72,6 @@ def test_a_wheel_built_from_the_sdist_works_and_holds_the_course_without_solutio
     written = {path.relative_to(course).as_posix(): path for path in course.rglob("*") if path.is_file()}
     del written["README.md"]
     assert {name: path.read_text(encoding="utf-8") for name, path in written.items()} == gather(tree)
-    with zipfile.ZipFile(wheel) as archive:
-        for name in archive.namelist():
-            if not name.endswith("/_materials.py"):  # It holds the pattern that finds them.
-                assert not re.search(rb"def \w+_solution\(|<summary>Solution", archive.read(name)), name
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this copy is not a git repository")

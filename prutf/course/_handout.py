@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from importlib.util import find_spec
 from pathlib import Path
 
-from prutf.course._materials import PACKED, gather
+from prutf.course._materials import gather, home
 
 __all__ = ["write_course", "write_files"]
 
@@ -26,7 +26,7 @@ python {_LAB}
 ```
 
 Any other program that runs Jupyter notebooks will do, if prutf is installed. Leave the notebooks here:
-they link to the pages in `book` and read the tables in `benchmarks`.
+they link to the pages in `book`.
 
 For a fresh copy of a file, rename yours and repeat the command that wrote this folder. It replaces nothing.
 """
@@ -34,12 +34,7 @@ For a fresh copy of a file, rename yours and repeat the command that wrote this 
 
 def write_course(directory: Path) -> str:
     """Write the notebooks without their solutions, and return a message that says how to open them."""
-    packed = Path(__file__).with_name(PACKED)
-    if packed.is_dir():
-        found = (path for path in packed.rglob("*") if path.is_file() and "__pycache__" not in path.parts)
-        files = {path.relative_to(packed).as_posix(): path.read_text(encoding="utf-8") for path in found}
-    else:  # An editable install, which sits in the repository.
-        files = gather(Path(__file__).resolve().parents[2])
+    files = gather(home())
     return f"{write_files(directory, files)}\n\n{_how_to_open(directory)}"
 
 

@@ -1,6 +1,6 @@
-"""The files that a student needs, derived from the repository's own.
+"""The course's files: where they are, what a wheel carries of them, and what a student gets.
 
-The build loads this file alone, to put the result in the wheel, so it imports only the standard library.
+The build loads this file alone, so it imports only the standard library.
 """
 
 import json
@@ -9,43 +9,58 @@ import re
 from pathlib import Path
 from typing import Any
 
-__all__ = ["PACKED", "PENCIL_SOLUTION", "for_student", "gather"]
+__all__ = ["PACKED", "PENCIL_SOLUTION", "TABLES", "chapters", "for_student", "for_wheel", "gather", "home"]
 
-#: The folder beside this file in which a wheel holds the result of `gather`.
+#: The folder beside this file in which a wheel holds the result of `for_wheel`, laid out like the repository.
 PACKED = "_packed"
 PENCIL_SOLUTION = re.compile(r"<details>\s*<summary>Solution</summary>.*?</details>", re.DOTALL)
+#: The tables that `prutf.course.recorded` offers. The study writes them there, and no other copy is kept.
+TABLES = {
+    name: f"benchmarks/results/{name}.csv"
+    for name in ["main", "comparison", "frequent", "frequent_locations", "dependent", "false_alarms"]
+}
 
-_SUPPORT = ["LICENSE", "benchmarks/**/*.py", "benchmarks/**/*.csv", "notebooks/lab-settings/*.json"]
+_SUPPORT = ["LICENSE", "notebooks/lab-settings/overrides.json"]
 _LINK = re.compile(r"\]\(([\w./-]+)(?:#[^)\s]*)?\)")
 
 
-def gather(root: Path, *, solutions: bool = False) -> dict[str, str]:
-    """Return the text of each file by its path: the notebooks, what they read, and the pages they lead to."""
-    files = {
-        path.relative_to(root).as_posix(): path.read_text(encoding="utf-8")
-        for pattern in _SUPPORT
-        for path in sorted(root.glob(pattern))
-        if ".ipynb_checkpoints" not in path.parts
-    }
-    # Only a chapter has a source beside it. Other notebooks in that folder are somebody's own.
-    chapters = [path.with_suffix(".ipynb") for path in sorted(root.glob("notebooks/[0-9][0-9]*_*.md"))]
-    for path in filter(Path.exists, chapters):
-        notebook = for_student(json.loads(path.read_text(encoding="utf-8")), solutions=solutions)
-        files[f"notebooks/{path.name}"] = json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
-    unread = [name for name in files if name.endswith(".ipynb")]
-    if not unread:
+def home() -> Path:
+    """Return the folder that holds the course: the wheel's copy, or an editable install's repository."""
+    packed = Path(__file__).with_name(PACKED)
+    return packed if packed.is_dir() else Path(__file__).resolve().parents[2]
+
+
+def chapters(root: Path) -> list[Path]:
+    """Return the chapters' notebooks, in order."""
+    found = sorted(root.glob("notebooks/[0-9][0-9]*_*.ipynb"), key=lambda path: path.name)
+    if root.name != PACKED:
+        # In the repository a chapter has a source beside it. Other notebooks there are somebody's own.
+        found = [path for path in found if path.with_suffix(".md").exists()]
+    if not found:
         raise FileNotFoundError(
             f"{root} holds no notebooks. Install prutf again, from its wheel or repository."
         )
+    return found
+
+
+def for_wheel(root: Path) -> dict[str, str]:
+    """Return the text of each file that a wheel carries. Assignments are made from the solutions."""
+    tables = {name: (root / name).read_text(encoding="utf-8") for name in TABLES.values()}
+    return gather(root, solutions=True) | tables
+
+
+def gather(root: Path, *, solutions: bool = False) -> dict[str, str]:
+    """Return the text of each file of a student's copy by its path: the notebooks, and pages they lead to."""
+    files = {name: (root / name).read_text(encoding="utf-8") for name in _SUPPORT}
+    for path in chapters(root):
+        notebook = for_student(json.loads(path.read_text(encoding="utf-8")), solutions=solutions)
+        files[f"notebooks/{path.name}"] = json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
+    unread = [name for name in files if name.endswith(".ipynb")]
     while unread:
         name = unread.pop()
         for link in _LINK.findall(files[name]):
             page = posixpath.normpath(posixpath.join(posixpath.dirname(name), link))
-            if (
-                page not in files
-                and re.fullmatch(r"(book|benchmarks)/.*\.md", page)
-                and (root / page).exists()
-            ):
+            if page not in files and re.fullmatch(r"book/.*\.md", page) and (root / page).exists():
                 files[page] = (root / page).read_text(encoding="utf-8")
                 unread.append(page)
     return files

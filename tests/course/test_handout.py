@@ -56,21 +56,9 @@ def test_every_link_leads_somewhere(course):
     assert [(page.name, target) for page, target in links if not (page.parent / target).exists()] == []
 
 
-def test_the_recorded_results_can_be_read_from_the_copy(course):
-    cells = [cell for path in course.rglob("*.ipynb") for cell in nbformat.read(path, as_version=4).cells]
-    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
-    imports = re.findall(r"^from benchmarks\S* import (?:\([^)]*\)|.*)", code, re.MULTILINE)
-    assert imports
-    script = [
-        "import sys",
-        "sys.path.insert(0, '..')",
-        *imports,
-        "from benchmarks.study_design import RESULTS",
-    ]
-    script += ["import os", "assert os.path.samefile(RESULTS, '../benchmarks/results')"]
-    subprocess.run([sys.executable, "-B", "-c", "\n".join(script)], cwd=course / "notebooks", check=True)
-    tables = [{path.name for path in root.glob("benchmarks/results/*.csv")} for root in (course, pairs.ROOT)]
-    assert tables[0] == tables[1] != set()
+def test_the_copy_holds_no_code_or_tables_of_the_repository(course):
+    assert {path.name for path in course.iterdir()} == {"LICENSE", "README.md", "book", "notebooks"}
+    assert not [*course.rglob("*.py"), *course.rglob("*.csv")]
 
 
 def test_a_second_call_adds_what_is_missing_and_touches_nothing_else(tmp_path):
