@@ -54,9 +54,10 @@ _TOO_WIDE = r"""mayScroll => {
         const parts = [...e.querySelectorAll("mjx-math, mjx-c")].map(part => part.getBoundingClientRect())
             .filter(box => box.width);
         const excess = Math.max(...parts.map(box => Math.max(box.right - right, room.left - box.left)));
+        const source = (sources.get(e) ?? "").trim().replace(/\s+/g, " ").slice(0, 90);
         // A slanted letter or an accent sticks out of its box by a few pixels.
-        if (excess > 4) found.push(`mathematics cut off by ${Math.round(excess)} px: `
-            + (sources.get(e) ?? "").trim().replace(/\s+/g, " ").slice(0, 90));
+        if (excess > 4) found.push(`mathematics cut off by ${Math.round(excess)} px: ${source}`);
+        if (!mayScroll && frame.classList.contains("continues")) found.push(`mathematics faded: ${source}`);
     }
     return found.map(text => `at ${page.clientWidth} px wide, ${text}`);
 }"""
