@@ -5,12 +5,10 @@ import html
 import io
 import json
 import os
-import re
 import shutil
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Any
 
 import nbformat
 import yaml
@@ -19,8 +17,8 @@ from nbformat import NotebookNode
 from prutf.course._explorer import PLAIN_ALT
 from prutf.course._materials import for_student
 from prutf.course._widgets import WIDGET
-from scripts import pairs
-from scripts.conventions import LIBRARY_NOTE
+from scripts import address, pairs
+from scripts.conventions import LIBRARY_NOTE, library_note
 from scripts.execution import clean, execute
 
 BOOK = pairs.ROOT / "book"
@@ -85,45 +83,16 @@ def _for_the_page(notebook: NotebookNode) -> None:
                     data["text/html"] = data["text/html"].replace(PLAIN_ALT, html.escape(alt))
 
 
-def _repository() -> str:
-    """The repository's address, or "" if none is configured."""
-    address = os.environ.get("PRUTF_REPOSITORY", "").strip().rstrip("/").removesuffix(".git")
-    if address and not re.fullmatch(r"https://[\w.:-]+/[\w.-]+/[\w.-]+", address):
-        raise SystemExit(
-            f"PRUTF_REPOSITORY is {address!r}. Write it as https://HOST/OWNER/NAME, or unset it."
-        )
-    return address
-
-
-def _with_address(text: str) -> str:
-    return text.replace("git+ADDRESS", f"git+{_repository() or 'ADDRESS'}")
-
-
-def _launch_options(address: str) -> dict[str, Any]:
-    """The theme's settings for buttons that open a chapter from the repository."""
-    buttons = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
-    if address.startswith("https://github.com/"):  # Colab reads from nowhere else.
-        buttons["colab_url"] = "https://colab.research.google.com"
-    return {
-        "repository_url": address,
-        "repository_branch": os.environ.get("PRUTF_BRANCH") or "main",
-        "repository_provider": "gitlab" if address.startswith("https://gitlab.") else "github",
-        "use_repository_button": True,
-        "launch_buttons": buttons,
-    }
-
-
 def stage(folder: Path, notebooks: dict[str, NotebookNode]) -> None:
     """Gather the book's sources in an empty folder."""
     pairs.copy_surroundings(folder)
     shutil.copytree(BOOK / "_static", folder / "_static")
     shutil.copy(BOOK / "_toc.yml", folder)
     config = yaml.safe_load((BOOK / "_config.yml").read_text(encoding="utf-8"))
-    if address := _repository():
-        config["sphinx"]["config"]["html_theme_options"] |= _launch_options(address)
+    config["sphinx"]["config"]["html_theme_options"] |= address.launch_options()
     (folder / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     for page in (folder / "book").glob("*.md"):
-        page.write_text(_with_address(page.read_text(encoding="utf-8")), encoding="utf-8")
+        page.write_text(address.in_page(page.read_text(encoding="utf-8")), encoding="utf-8")
     for name, notebook in notebooks.items():
         _for_the_page(notebook)
         nbformat.write(notebook, folder / "notebooks" / f"{name}.ipynb")
@@ -158,12 +127,15 @@ def _replace_downloads(folder: Path) -> None:
     for download in folder.glob("*.ipynb"):
         stored = json.loads((pairs.NOTEBOOKS / download.name).read_text(encoding="utf-8"))
         text = json.dumps(for_student(stored, solutions=True), indent=1, ensure_ascii=False)
-        download.write_text(_with_address(text), encoding="utf-8")
+        download.write_text(
+            text.replace(library_note(), library_note(address.repository())), encoding="utf-8"
+        )
 
 
 def main() -> None:
     """Run the notebooks that have changed, in parallel, and build the whole book."""
-    _repository()  # A wrong address should not wait for the notebooks.
+    # First, so that a wrong address does not wait for the notebooks.
+    print(f"The repository's address: {address.repository() or 'none, so readers are sent to a wheel'}")
     sources = pairs.sources()
     with ProcessPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
         notebooks = dict(

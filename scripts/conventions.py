@@ -8,6 +8,7 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 from prutf.course._materials import PENCIL_SOLUTION
+from scripts.names import private_names
 from scripts.pairs import ROOT, chapter_number, tags
 
 DEPARTURE = "> **Departure from the paper.**"
@@ -15,6 +16,7 @@ LIBRARY_NOTE = re.compile(r"^\*Opened alone, as in Colab\?\* .*\n*", re.MULTILIN
 
 _TAGS = {"exercise", "solution", "check", "helper", "verify"}
 _TIME = r"^\*\*Time\.\*\* About \w+ minutes, and \w+ more for the exercises\."
+_REPOSITORY = re.compile(r"""\b(from|import) (benchmarks|scripts|tests)\b|sys\.path|["']\.\.[/"']""")
 _FORBIDDEN = {
     r"^\s*(```|:::)+\{|\{[a-z:]+\}`|^\(\S+\)=$": "MyST directives, roles and targets show raw in JupyterLab",
     r"\\(label|eqref|ref)\{|\$\$ *\(": r"number an equation with \tag{4.2} and cite it as (4.2)",
@@ -35,6 +37,7 @@ def problems(notebook: NotebookNode, name: str) -> list[str]:
         *_numbering(text, number),
         *_outline(notebook, text, number),
         *_exercises(notebook, number),
+        *_standing_alone(notebook),
     ]
 
 
@@ -43,14 +46,18 @@ def add_library_note(notebook: NotebookNode) -> None:
     first = next(i for i, cell in enumerate(notebook.cells) if cell.cell_type == "code")
     for cell in notebook.cells[:first]:
         cell.source = LIBRARY_NOTE.sub("", cell.source).rstrip()
-    notebook.cells[first - 1].source += f"\n\n{_library_note(notebook)}"
+    notebook.cells[first - 1].source += f"\n\n{library_note()}"
 
 
-def _library_note(notebook: NotebookNode) -> str:
-    note = "*Opened alone, as in Colab?* First run `%pip install git+ADDRESS`, with the repository's address"
-    if any(re.search(r"^(from|import) benchmarks", cell.source, re.MULTILINE) for cell in notebook.cells):
-        note += ", then `!prutf course course` and `%cd course/notebooks`"
-    return f"{note}."
+def library_note(address: str = "") -> str:
+    """How to get the library. The committed notebooks know no address, and the book's downloads may."""
+    if address:
+        return f"*Opened alone, as in Colab?* First run `%pip install git+{address}`."
+    return (
+        "*Opened alone, as in Colab?* First upload the course's wheel file and run "
+        "`%pip install prutf-*.whl`, or give `%pip install` the address of the course's repository, "
+        "after `git+`."
+    )
 
 
 def prose(notebook: NotebookNode) -> str:
@@ -91,7 +98,7 @@ def _outline(notebook: NotebookNode, text: str, number: str) -> Iterator[str]:
             yield f"put {lead} before the first section"
     if not re.search(_TIME, text.split("\n## ")[0], re.MULTILINE):
         yield "after the prerequisites, put '**Time.** About N minutes, and M more for the exercises.'"
-    if _library_note(notebook) not in text:
+    if library_note() not in text:
         yield "run scripts.notebooks, which adds the note on how to get the library"
     sections = [heading for heading in headings if heading.startswith("## ")]
     if sections[-1:] == ["## Further reading"]:
@@ -150,6 +157,17 @@ def _exercises(notebook: NotebookNode, number: str) -> Iterator[str]:
                 yield f"call the solution of {name} {name}_solution, or it replaces the reader's work"
             if f"@check({name})" not in check:
                 yield f"the check cell of {name} needs @check({name})"
+
+
+def _standing_alone(notebook: NotebookNode) -> Iterator[str]:
+    """A student's copy must outlast this version of the library, and comes without the repository."""
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    handed_out = "\n".join(cell.source for cell in code if "verify" not in tags(cell))
+    for name in private_names(handed_out):
+        yield f"outside verify cells, use only the names in a public module's __all__, not {name}"
+    for cell in code:
+        if found := _REPOSITORY.search(cell.source):
+            yield f"a chapter reads nothing of the repository, but has prutf.course.recorded: {found[0]!r}"
 
 
 def mistake_problems(notebook: NotebookNode, file: Path) -> Iterator[str]:

@@ -1,12 +1,14 @@
 """What the book makes of a notebook, and of the repository's address, before Sphinx sees them."""
 
+import subprocess
+
 import nbformat
 import pytest
 import yaml
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from prutf.course._explorer import PLAIN_ALT
-from scripts import book
+from scripts import address, book
 
 
 def staged(folder, cells=()):
@@ -25,9 +27,10 @@ def test_verify_cells_go_and_alt_text_reaches_an_explorer_as_text(tmp_path):
 
 
 def test_no_address_is_invented(tmp_path, monkeypatch):
-    monkeypatch.delenv("PRUTF_REPOSITORY", raising=False)
+    monkeypatch.setenv("PRUTF_REPOSITORY", "")
     theme, _, intro = staged(tmp_path)
-    assert not {"launch_buttons", "repository_url"} & theme.keys() and "git+ADDRESS" in intro
+    assert not {"launch_buttons", "repository_url"} & theme.keys()
+    assert ".whl[course]" in intro and "git+" not in intro and "rocket" not in intro
 
 
 @pytest.mark.parametrize(("host", "colab"), [("github.com", True), ("git.example.org", False)])
@@ -35,10 +38,47 @@ def test_an_address_brings_buttons_and_completes_the_install_line(tmp_path, monk
     monkeypatch.setenv("PRUTF_REPOSITORY", f"https://{host}/owner/name.git")
     theme, _, intro = staged(tmp_path)
     assert "binderhub_url" in theme["launch_buttons"] and ("colab_url" in theme["launch_buttons"]) == colab
-    assert f'git+https://{host}/owner/name"' in intro
+    assert f'git+https://{host}/owner/name"' in intro and ".whl" not in intro
 
 
 def test_a_wrong_address_is_explained(tmp_path, monkeypatch):
     monkeypatch.setenv("PRUTF_REPOSITORY", "owner/name")
     with pytest.raises(SystemExit, match="https://HOST/OWNER/NAME"):
         staged(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("remote", "expected"),
+    [
+        ("https://github.com/owner/name.git", "https://github.com/owner/name"),
+        ("https://me:password@git.example.org:8443/owner/a.b/", "https://git.example.org:8443/owner/a.b"),
+        ("git@github.com:owner/name.git", "https://github.com/owner/name"),
+        ("ssh://git@git.example.org:2222/owner/name", "https://git.example.org/owner/name"),
+        ("git@my-alias:owner/name.git", ""),
+        ("/srv/git/name.git", ""),
+        (None, ""),
+    ],
+)
+def test_unset_the_address_is_that_of_the_remote(tmp_path, monkeypatch, remote, expected):
+    monkeypatch.delenv("PRUTF_REPOSITORY", raising=False)
+    monkeypatch.setattr(address, "ROOT", tmp_path)
+    subprocess.run(["git", "init", "-q"], cwd=tmp_path, check=True)
+    if remote:
+        subprocess.run(["git", "remote", "add", "origin", remote], cwd=tmp_path, check=True)
+    assert address.repository() == expected
+    monkeypatch.setenv("PRUTF_REPOSITORY", "")
+    assert address.repository() == ""
+
+
+@pytest.mark.parametrize(
+    ("setting", "line"),
+    [
+        ("", "%pip install prutf-*.whl"),
+        ("https://example.org/a/b", "%pip install git+https://example.org/a/b`"),
+    ],
+)
+def test_a_download_says_how_to_get_the_library(tmp_path, monkeypatch, setting, line):
+    monkeypatch.setenv("PRUTF_REPOSITORY", setting)
+    (tmp_path / "00_tour.ipynb").touch()
+    book._replace_downloads(tmp_path)
+    assert line in nbformat.read(tmp_path / "00_tour.ipynb", as_version=4).cells[0].source

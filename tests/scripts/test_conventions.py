@@ -49,6 +49,13 @@ def test_the_skeleton_lacks_only_more_exercises(source):
         ("# Checks of the numbers above\n", "", "folded cell"),
         ("**Time.** About 30 minutes", "**Time.** Long", "About N minutes"),
         ("when λ is small", "when $λ$ is small", "no LaTeX"),
+        ("import numpy as np", "from prutf._refinement import tuning", "not prutf._refinement.tuning"),
+        ("import numpy as np", "import prutf.course._style", "not prutf.course._style"),
+        ("import numpy as np", "from prutf.metrics import as_vector", "not prutf.metrics.as_vector"),
+        ("import numpy as np", "from prutf import signals as s\ns.np.pi", "not prutf.signals.np"),
+        ("import numpy as np", "import prutf\nprutf.detect([1])._model", "not _model"),
+        ("import numpy as np", "from benchmarks import study_tables", "nothing of the repository"),
+        ("import numpy as np", "open('../benchmarks/results/main.csv')", "nothing of the repository"),
     ],
 )
 def test_damage_is_reported(source, old, new, complaint):
