@@ -4,14 +4,14 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
-from prutf._input.settings import Settings
-from prutf._input.timeline import Timeline, timeline
+from prutf._input.series import as_observations
+from prutf._input.timeline import Timeline
 from prutf._input.validation import (
     Floats,
     as_choice,
@@ -19,8 +19,6 @@ from prutf._input.validation import (
     as_integer,
     as_number,
     as_order,
-    as_periods,
-    as_vector,
     require_length,
 )
 from prutf._output.progress import progress
@@ -31,6 +29,7 @@ from prutf._questions.inquiry import Inquiry
 from prutf._questions.pieces import Pieces
 from prutf._questions.separate import SeparatePieces
 from prutf._refinement.pipeline import refine
+from prutf._refinement.settings import Settings
 from prutf.noise import lag_one
 from prutf.result import Result
 from prutf.thresholds import RULES
@@ -56,7 +55,7 @@ def detect(
     n_changes: int | None = None,
     min_size: int | None = None,
     continuous: bool = False,
-    period: float | Sequence[float] | None = None,
+    period: float | str | timedelta | Sequence[float | str | timedelta] | None = None,
 ) -> Result:
     """Find the change points of a piecewise polynomial signal in noise.
 
@@ -90,10 +89,11 @@ def detect(
     continuous : bool
         Fit lines that meet, with the refined method. Each kink lies on the last observation before its
         change point.
-    period : float or sequence of float, optional
+    period : float, str, timedelta or a sequence of these, optional
         The length of a known season, or of several, for the refined method. It is in observations, counting
         any that are missing or absent: 12 for a year of months, 5 for a week of business days. The series
-        must hold three cycles. No other season is then looked for.
+        must hold three cycles. No other season is then looked for. With dates it may be a length of time,
+        such as "7D" or "1Y".
 
     Returns
     -------
@@ -116,18 +116,18 @@ def detect(
     method = as_choice(method, "method", METHODS)
     threshold = as_choice(threshold, "threshold", RULES)
     continuous = as_flag(continuous, "continuous")
+    series = as_observations(y, x, allow_nan=method == "refined")
+    values, line = series.values, series.timeline
     settings = Settings(
         order=None if order is None else as_order(order),
         alpha=as_number(alpha, "alpha", 0, 1, strict=True),
         sigma=None if sigma is None else as_number(sigma, "sigma", 0, strict=True),
         noise=as_choice(noise, "noise", NOISES),
         min_size=None if min_size is None else as_integer(min_size, "min_size", 1),
-        periods=() if period is None else as_periods(period),
+        periods=tuple(line.in_observations(steps) for steps in line.periods_in_steps(period)),
     )
     n_changes = None if n_changes is None else as_integer(n_changes, "n_changes")
     _check_options(settings, method, threshold, n_changes, continuous)
-    values = as_vector(y, allow_nan=method == "refined")
-    line = timeline(y, x, values)
     if method != "refined" and x is not None and line.uneven is not None:
         raise ValueError(f"method={method!r} needs evenly spaced x; use method='refined', or drop x.")
     # A power of two changes no digit, and keeps squares clear of overflow and underflow.
@@ -141,9 +141,9 @@ def detect(
         else:
             found = _by_path(line.sort(values) / scale, line, settings, threshold, method, n_changes)
     found["sigma"] = found["sigma"] * scale if sigma is None else float(sigma)
+    found["warnings"] = series.warnings + found["warnings"]
     for message in found["warnings"]:
         warnings.warn(message, stacklevel=2)
-    name: Any = y.columns[0] if isinstance(y, pd.DataFrame) else getattr(y, "name", None)
     pieces = found["_pieces"]
     return Result(
         change_points=pieces.cuts.copy(),
@@ -151,7 +151,7 @@ def detect(
         order=int(pieces.orders.max()),
         continuous=continuous,
         observed=values,
-        name=None if name is None else str(name),
+        name=series.name,
         _timeline=line,
         _scale=scale,
         _forced=n_changes is not None,

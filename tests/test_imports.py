@@ -14,7 +14,15 @@ MATHEMATICS = (
     + sorted(ROOT.glob("_refinement/*.py"))
     + sorted(ROOT.glob("_path/*.py"))
 )
-EDGES = ("pandas", "matplotlib", "ipywidgets", "prutf.detection", "prutf.result", "prutf._input.timeline")
+EDGES = (
+    "pandas",
+    "matplotlib",
+    "ipywidgets",
+    "prutf.detection",
+    "prutf.result",
+    "prutf._input.series",
+    "prutf._input.timeline",
+)
 
 
 def imports(file):
@@ -32,6 +40,20 @@ def test_the_mathematics_imports_nothing_from_the_edges(file):
 def test_what_a_result_is_made_of_does_not_import_it(folder):
     imported = {name for file in (ROOT / folder).glob("*.py") for name in imports(file)}
     assert imported and not imported & {"prutf", "prutf.result", "prutf.detection"}
+
+
+def test_the_input_imports_nothing_from_the_output():
+    imported = {name for file in (ROOT / "_input").glob("*.py") for name in imports(file)}
+    own = {name for name in imported if name.startswith("prutf")}
+    assert own and all(name.startswith("prutf._input") for name in own)
+
+
+def test_detecting_needs_no_other_library_of_tables():
+    code = (
+        "import sys; sys.modules.update(polars=None, pyarrow=None, xarray=None); import prutf; "
+        "print(prutf.detect(prutf.datasets.nile().rename(str).reset_index()).change_points)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], encoding="utf-8").strip() == "[28]"
 
 
 def test_importing_loads_no_plotting_or_widgets():

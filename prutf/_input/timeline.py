@@ -1,15 +1,21 @@
-"""Turn an index or `x` into labels for people and positions for the polynomial fits."""
+"""The timeline of a series: labels for people, and positions for the polynomial fits."""
 
-import datetime
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from prutf._input import calendar
-from prutf._input.calendar import MONTHS, SECONDS, TIMES
+from prutf._input import calendar, spacing
+from prutf._input.calendar import MONTHS, SECONDS
+from prutf._input.containers import as_index
+from prutf._input.dates import TIMES, read_dates
+from prutf._input.periods import SHORTEST, Duration, as_period, duration, list_periods
 from prutf._input.validation import Floats, Ints, as_vector
+
+ROUNDING = 1e-6  # Positions that differ by less than this part of a step are the same.
+DECIMALS = 9  # Lengths are rounded to this many decimals, so that whole numbers of steps come out whole.
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +28,12 @@ class Timeline:
     uneven: Floats | None = None  # Positions in steps from the first; None when they are 0, 1, 2, ...
     rows: Ints | None = None  # The row in which each was given; None when they came in order.
     tied: bool = False  # Whether any two share a position.
+    takes_row_numbers: bool = False  # Whether `place` takes numbers although the series has dates.
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether dates or durations place the observations."""
+        return self.unit in MONTHS or self.unit in SECONDS
 
     def positions(self) -> Floats:
         """Return the positions in steps from the first observation."""
@@ -37,50 +49,132 @@ class Timeline:
 
     def place(self, x: Any) -> Floats:
         """Return the positions of other numbers or dates, whichever the series has."""
-        if np.ndim(x) > 1:
-            raise ValueError(f"x must be one value or a flat list of them; its shape is {np.shape(x)}.")
-        labels = _as_index(x if np.ndim(x) else [x])
+        labels = as_index(x)
         if not len(labels):
             return np.empty(0)
-        if isinstance(self.index, TIMES):
-            return calendar.place(labels, self.index.unique(), self.unit) / self.step
-        if isinstance(labels, TIMES) or labels.inferred_type == "string":
-            counted = ", which count observations from 0" * (self.unit == "observation")
-            raise TypeError(f"This series has no dates, so x must be numbers{counted}.")
-        origin = 0.0 if self.unit == "observation" else float(self.index[0])
-        return (_as_numbers(labels, "x") - origin) / self.step
+        if not self.is_dated:
+            return self._place_numbers(labels, "x")
+        if self.takes_row_numbers and pd.api.types.is_numeric_dtype(labels):
+            return self._place_rows(as_numbers(labels, "x"))
+        times = calendar.like(labels, self.index, "x", guess=True)
+        return calendar.place(times, self.index.unique(), self.unit) / self.step
+
+    def _place_numbers(self, labels: pd.Index, name: str) -> Floats:
+        counts_observations = self.unit == "observation"
+        if labels.inferred_type == "string" or isinstance(read_dates(labels).index, TIMES):
+            meaning = ", which count observations from 0" if counts_observations else ""
+            raise TypeError(f"This series has no dates, so {name} must be numbers{meaning}.")
+        origin = 0.0 if counts_observations else float(self.index[0])
+        return (as_numbers(labels, name) - origin) / self.step
+
+    def _place_rows(self, rows: Floats) -> Floats:
+        """Return the positions of row numbers. Beyond the data, each further row is one more step."""
+        positions = self.unsort(self.positions())
+        inside = rows.clip(0, len(positions) - 1)
+        direction = 1 if positions[-1] >= positions[0] else -1
+        return np.interp(inside, np.arange(len(positions)), positions) + direction * (rows - inside)
+
+    def change_points_at(self, known: Any) -> Ints:
+        """Return the change points of new segments that begin at the `known` times, sorted and distinct.
+
+        Each is the number of observations strictly before its time.
+        """
+        labels = as_index(known, "known")
+        if not len(labels):
+            return np.empty(0, dtype=np.intp)
+        if self.is_dated:
+            times = calendar.like(labels, self.index, "known", guess=False)
+            observed = calendar.without_periods(self.index)
+            counts = np.array([(observed < time).sum() for time in times])
+        else:
+            counts = np.searchsorted(self.positions(), self._place_numbers(labels, "known") - ROUNDING)
+
+        ends = (0, len(self.index) - 1) if self.unit == "observation" else self.index[[0, -1]]
+        first, last = (self.text(end) for end in ends)
+        remedy = f"give a time after {first} and no later than {last}, or drop it"
+        for label, count in zip(labels, counts, strict=True):
+            if count == 0:
+                raise ValueError(f"known={label} has no observation before it to change from; {remedy}.")
+            if count == len(self.index):
+                raise ValueError(f"known={label} is outside the data, after the last observation; {remedy}.")
+        return np.unique(counts).astype(np.intp)
+
+    def periods_in_steps(self, period: Any) -> tuple[float, ...]:
+        """Return the `period` argument in steps, sorted and distinct. None gives no periods.
+
+        A number counts observations, and anything else is a length of time. On business days, both 5 and
+        "7D" last seven steps.
+        """
+        if period is None:
+            return ()
+        return tuple(sorted({self._period_in_steps(each) for each in list_periods(period)}))
+
+    def _period_in_steps(self, period: Any) -> float:
+        length = as_period(period)
+        if not isinstance(length, Duration):
+            return self.in_steps(length)
+        if not self.is_dated:
+            raise ValueError(
+                f"period={period!r} is a length of time, but the series has no dates; "
+                "pass its dates as x, or give the period as a number of observations."
+            )
+        steps = self._duration_in_steps(length)
+        if steps < SHORTEST:
+            raise ValueError(
+                f"period={period!r} is too short for observations {self.step:g} {self.unit}(s) apart; "
+                f"give a period of at least {SHORTEST * self.step:g} {self.unit}s, or drop it."
+            )
+        return steps
+
+    def _duration_in_steps(self, length: Duration) -> float:
+        return round(length.in_unit(self.unit) / self.step, DECIMALS)
+
+    def natural_periods(self, cycles: float = 3) -> tuple[float, ...]:
+        """Return a day, a week and a year in steps, or those of them that the series could show.
+
+        It could show a period that lasts at least two steps, and of which it spans so many `cycles`.
+        """
+        if not self.is_dated:
+            return ()
+        span = self.positions()[-1] + 1
+        periods = [self._duration_in_steps(duration(1, unit)) for unit in ("day", "week", "year")]
+        return tuple(steps for steps in periods if steps >= SHORTEST and math.floor(cycles * steps) <= span)
 
     def in_steps(self, observations: float) -> float:
         """Return how long a period of so many observations lasts: five business days last seven steps."""
-        return _convert(observations, *self._timetable())
+        due, steps = self._timetable()
+        return _convert(observations, due, steps)
 
     def in_observations(self, steps: float) -> float:
         """Undo `in_steps`."""
-        return _convert(steps, *self._timetable()[::-1])
+        due, lengths = self._timetable()
+        return _convert(steps, lengths, due)
 
     def _timetable(self) -> tuple[list[float], list[float]]:
         """Return the observations due, and the steps, in a day and a week that are regularly part empty."""
         due, steps = [0.0], [0.0]
-        t = self.uneven
-        if t is not None and self.unit in SECONDS and (t == np.rint(t)).all():
-            for name in ("day", "week"):
-                size = round(SECONDS[name] / SECONDS[self.unit] / self.step, 6)
-                if size.is_integer() and 1 < size <= t[-1] / 2:
-                    counts = np.unique(t % size, return_counts=True)[1]
-                    slots = int((counts > counts.max() / 4).sum())
-                    kept = len(t) / (t[-1] + 1) * size / slots  # Rows that are absent at random keep less.
-                    if slots <= 0.9 * size and kept > 0.65:
-                        due.append(slots)
-                        steps.append(size)
-        return (due, steps) if len(due) > 1 else ([0.0, 1.0], [0.0, 1.0])
+        if self.uneven is not None and self.unit in SECONDS:
+            for unit in ("day", "week"):
+                length = round(SECONDS[unit] / SECONDS[self.unit] / self.step, 6)
+                slots = spacing.slots_in_use(self.uneven, length)
+                if slots is not None:
+                    due.append(slots)
+                    steps.append(length)
+        if len(due) == 1:  # An observation is due at every step.
+            return [0.0, 1.0], [0.0, 1.0]
+        return due, steps
 
     def text(self, label: Any) -> str:
         """Write a label as briefly as the spacing allows, without characters that a terminal would obey."""
+        if isinstance(label, float):
+            return f"{label:.10g}"
         if not isinstance(label, pd.Timestamp):
-            return printable(f"{label:.10g}" if isinstance(label, float) else str(label))
+            return printable(str(label))
         if self.unit in MONTHS:
             return label.strftime("%Y" if self.unit == "year" else "%Y-%m")
-        return label.strftime("%Y-%m-%d") if label == label.normalize() else label.isoformat(" ")
+        if label == label.normalize():
+            return label.strftime("%Y-%m-%d")
+        return label.isoformat(" ")
 
 
 def printable(text: str) -> str:
@@ -88,85 +182,58 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() else " " for char in text)
 
 
-def timeline(y: object, x: Any, values: Floats) -> Timeline:
-    """Return the timeline of `x` if it is given, else of the index of `y`, else 0, 1, 2, ..."""
-    n = len(values)
-    if x is not None:
-        if np.ndim(x) != 1 or len(x) != n:
-            raise ValueError(f"x must be one-dimensional and as long as y ({n}); its shape is {np.shape(x)}.")
-        index, source = _as_index(x), "x"
-    elif isinstance(y, pd.Series | pd.DataFrame):
-        index, source = _as_index(y.index), "The index of y"
-    else:
-        return Timeline(pd.RangeIndex(n), "observation")
+def _convert(length: float, these: list[float], those: list[float]) -> float:
+    """Interpolate in a timetable, and carry on in proportion beyond its end."""
+    if length > these[-1]:
+        return round(length * those[-1] / these[-1], DECIMALS)
+    return round(float(np.interp(length, these, those)), DECIMALS)
 
+
+def as_numbers(index: pd.Index, name: str) -> Floats:
+    """Return labels as floats, none of them missing."""
+    numbers = as_vector(index, name, allow_nan=True)
+    missing = np.isnan(numbers)
+    if missing.any():
+        raise ValueError(f"{name} has a missing value at position {missing.argmax()}; drop that row.")
+    return numbers
+
+
+def timeline_of(index: pd.Index, values: Floats, source: str, unit_of_numbers: str) -> Timeline:
+    """Return the timeline of dates, durations or numbers in any order.
+
+    `values` has a row for each time and a column for each series. `source` names the times in errors.
+    """
     if isinstance(index, TIMES):
         calendar.require_dates(index, source)
         which, distinct = index.factorize(sort=True)
-        positions, unit = calendar.measure(distinct)
-        positions = positions[which]
-    elif x is not None:
-        if index.inferred_type == "string":
-            raise TypeError("x holds text; pass numbers, or convert dates with pandas.to_datetime.")
-        positions, unit = _as_numbers(index, "x"), "unit of x"
-    elif pd.api.types.is_numeric_dtype(index) and index.is_monotonic_increasing and index.is_unique:
-        positions, unit = _as_numbers(index, "the index of y"), "index unit"
-    else:  # Names, or row numbers left by sorting: they label the observations but do not place them.
-        return Timeline(index, "observation")
+        elapsed, unit = calendar.measure(distinct)
+        times = elapsed[which]
+    else:
+        times, unit = as_numbers(index, source), unit_of_numbers
 
-    rows, gaps = None, np.diff(positions)
-    if (gaps <= 0).any():
-        if x is None:
-            where = int((gaps <= 0).argmax()) + 1
-            problem, remedy = (
-                ("repeats", "keep one value for each") if gaps[where - 1] == 0 else ("goes back", "sort by")
-            )
-            raise ValueError(
-                f"{source} {problem} at position {where} ({index[where]}); {remedy} time first, "
-                "or pass the index as x."
-            )
-        # Replicates go in a fixed shuffle: the order of the rows must not matter, nor look like a trend.
-        rows = np.lexsort((values, positions))
-        rows = rows[np.lexsort((np.random.default_rng(0).random(n), positions[rows]))]
-        index, positions = index[rows], positions[rows]
-        gaps = np.diff(positions)
-    tied = not gaps.all()
-    if not gaps.any():
-        return Timeline(index, unit, 1.0, np.zeros(n) if tied else None, rows, tied)
-    step = _typical(gaps[gaps > 0])
-    steps = (positions - positions[0]) / step
-    if np.abs(steps - (whole := np.rint(steps))).max() < 1e-6 and np.diff(whole)[gaps > 0].all():
-        return Timeline(index, unit, step, whole if tied or whole[-1] != n - 1 else None, rows, tied)
-    return Timeline(index, unit, step, steps, rows, tied)
+    rows = None
+    if (np.diff(times) <= 0).any():
+        rows = _order_of_time(times, values)
+        index, times = index[rows], times[rows]
+    gaps = np.diff(times)
+    apart = gaps > 0
+    tied = not apart.all()
+    step = spacing.typical_gap(gaps[apart]) if apart.any() else 1.0
+
+    positions = (times - times[0]) / step
+    whole = np.rint(positions)
+    on_grid = np.abs(positions - whole).max() < ROUNDING and np.diff(whole)[apart].all()
+    if not on_grid:
+        return Timeline(index, unit, step, positions, rows, tied)
+    is_even = not tied and whole[-1] == len(index) - 1
+    return Timeline(index, unit, step, None if is_even else whole, rows, tied)
 
 
-def _typical(gaps: Floats) -> float:
-    """Return the spacing of the grid that the observations keep to, rows absent or not, or the mean gap."""
-    span = float(gaps.sum())
-    for gap in (np.partition(gaps, middle := (len(gaps) - 1) // 2)[middle], gaps.min()):
-        counts = np.rint(gaps / gap)
-        on_grid = (counts > 0) & (np.abs(gaps / gap - counts) < 0.05)
-        if on_grid.mean() > 0.95 and counts.sum() < 10 * len(gaps):
-            return float(gaps[on_grid].sum() / counts[on_grid].sum())
-    return span / len(gaps)
+def _order_of_time(times: Floats, values: Floats) -> Ints:
+    """Return the rows in order of time.
 
-
-def _convert(length: float, these: list[float], those: list[float]) -> float:
-    beyond = length > these[-1]
-    return round(length * those[-1] / these[-1] if beyond else float(np.interp(length, these, those)), 9)
-
-
-def _as_index(x: Any) -> pd.Index:
-    index = x if isinstance(x, pd.Index) else pd.Index(x)
-    if index.dtype == object and len(index) and all(isinstance(label, datetime.date) for label in index):
-        return pd.DatetimeIndex(index)
-    return index
-
-
-def _as_numbers(index: pd.Index, name: str) -> Floats:
-    numbers = as_vector(index, name, allow_nan=True)
-    if np.isnan(numbers).any():
-        raise ValueError(
-            f"{name} has a missing value at position {np.isnan(numbers).argmax()}; drop that row."
-        )
-    return numbers
+    Replicates go in a fixed shuffle: their given order must not matter, nor look like a trend.
+    """
+    by_value = np.lexsort((*values.T, times))
+    shuffle = np.random.default_rng(0).random(len(times))
+    return by_value[np.lexsort((shuffle, times[by_value]))]

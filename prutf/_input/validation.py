@@ -2,9 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -33,15 +32,16 @@ def as_vector(y: ArrayLike, name: str = "y", *, allow_nan: bool = False) -> Floa
     values = _as_floats(raw.ravel(), name)
     if isinstance(y, np.ma.MaskedArray):
         values[np.ma.getmaskarray(y).ravel()] = np.nan
-    if not np.isfinite(values).all():
-        if np.isinf(values).any():
-            where = np.isinf(values).argmax()
-            raise ValueError(f"{name} is infinite at position {where}; remove or replace that value.")
-        if not allow_nan:
-            raise ValueError(
-                f"{name} has a missing value (NaN) at position {np.isnan(values).argmax()}; fill or drop it. "
-                "Only detect(y, method='refined') skips missing observations."
-            )
+    if np.isfinite(values).all():
+        return values
+    infinite, missing = np.isinf(values), np.isnan(values)
+    if infinite.any():
+        raise ValueError(f"{name} is infinite at position {infinite.argmax()}; remove or replace that value.")
+    if not allow_nan:
+        raise ValueError(
+            f"{name} has a missing value (NaN) at position {missing.argmax()}; fill or drop it. "
+            "Only detect(y, method='refined') skips missing observations."
+        )
     return values
 
 
@@ -79,7 +79,8 @@ def as_number(
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {value!r}.")
     number = float(value)
-    if not math.isfinite(number) or not (low < number < high if strict else low <= number <= high):
+    is_within = low < number < high if strict else low <= number <= high
+    if not (math.isfinite(number) and is_within):
         limits = ["finite"]
         if low > -math.inf:
             limits.append(f"{'above' if strict else 'at least'} {low:g}")
@@ -101,14 +102,6 @@ def as_flag(value: object, name: str) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise TypeError(f"{name} must be True or False, not {value!r}.")
     return bool(value)
-
-
-def as_periods(period: object) -> tuple[float, ...]:
-    """Return one period or several as a tuple, without repeats."""
-    several = period if isinstance(period, Iterable) and np.ndim(cast(ArrayLike, period)) else [period]
-    if not (periods := {as_number(each, "period", 2) for each in several}):
-        raise ValueError("period is empty; give the length of a season in observations, or leave it out.")
-    return tuple(sorted(periods))
 
 
 def as_order(order: object) -> int:
@@ -138,7 +131,8 @@ def as_change_points(change_points: ArrayLike, n: int) -> Ints:
     if cuts.ndim != 1 or (cuts.size and cuts.dtype.kind not in "iu"):
         raise TypeError(f"change_points must be a list of whole numbers, not {change_points!r}.")
     cuts = cuts.astype(np.intp)
-    if cuts.size and (cuts[0] < 1 or cuts[-1] >= n or (np.diff(cuts) <= 0).any()):
+    lengths = np.diff(cuts, prepend=0, append=n)
+    if cuts.size and (lengths <= 0).any():
         raise ValueError(
             f"change_points must increase and lie between 1 and {n - 1}; sort them and drop 0 and n."
         )

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy
 
-from prutf._input.settings import Settings
 from prutf._input.validation import Floats, Ints
 from prutf._refinement import tuning
 from prutf._refinement.gains import Sample
 from prutf._refinement.price import critical_gain
 from prutf._refinement.search import search
+from prutf._refinement.settings import Settings
 
 WALK = 1 - 1e-6  # The largest correlation: a random walk in all but name.
 BLOCKS = 250  # The spread is searched for changes in about this many blocks.

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from prutf._input.settings import Settings
 from prutf._input.validation import Floats, Ints
 from prutf._refinement import tuning
 from prutf._refinement.locations import Weights
@@ -13,6 +12,7 @@ from prutf._refinement.price import studentise, surcharge
 from prutf._refinement.score import MAX_TURNS, Explanation, Model, by_score
 from prutf._refinement.seasons import Season, find_season
 from prutf._refinement.selection import relocate
+from prutf._refinement.settings import Settings
 from prutf._refinement.tails import Clipped, clip, kicked, resolution
 from prutf.polynomials import detrend
 

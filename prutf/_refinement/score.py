@@ -15,7 +15,6 @@ from operator import attrgetter
 
 import numpy as np
 
-from prutf._input.settings import Settings
 from prutf._input.validation import Floats, Ints
 from prutf._refinement import tuning
 from prutf._refinement.exact import exact_changes
@@ -25,6 +24,7 @@ from prutf._refinement.noise import Noise, fit_noise
 from prutf._refinement.price import critical_gain, surcharge
 from prutf._refinement.search import EXACT_POOL, search
 from prutf._refinement.selection import partition, relocate
+from prutf._refinement.settings import Settings
 from prutf._refinement.tails import resolution
 from prutf.noise import estimate_sigma
 from prutf.polynomials import detrend, rounding_level

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from prutf._input.settings import Settings
 from prutf._input.validation import Floats, Ints
 from prutf._refinement import tuning
 from prutf._refinement.noise import fit_noise
+from prutf._refinement.settings import Settings
 from prutf.noise import lag_one
 from prutf.polynomials import detrend
 

@@ -8,10 +8,10 @@ from scipy.linalg import solve_toeplitz, toeplitz
 from scipy.signal import lfilter
 from scipy.stats import multivariate_normal
 
-from prutf._input.settings import Settings
 from prutf._refinement import tuning
 from prutf._refinement.noise import fit_noise
 from prutf._refinement.price import critical_gain
+from prutf._refinement.settings import Settings
 
 
 def fit(e, cuts=(), **settings):
