@@ -34,9 +34,12 @@ def as_index(column: Any, name: str = "x") -> pd.Index:
     if isinstance(column, pd.Series | pd.api.extensions.ExtensionArray):
         return pd.Index(column)
     if _is_xarray(column) and column.ndim == 1:
-        return column.variable.to_index().rename(column.name)
+        return column.variable.to_index().to_flat_index().rename(column.name)
     if hasattr(column, "type") and hasattr(column, "to_pandas"):  # An Arrow array.
         return pd.Index(column.to_pandas())
+
+    if isinstance(column, np.ma.MaskedArray) and column.shape[1:] in ((), (1,)):
+        return pd.Index(pd.Series(column.ravel()))  # A Series makes what is masked missing.
 
     # As objects, the items of a list stay what they are. NumPy would turn a mixture into text.
     array = np.asarray(column, dtype=object if isinstance(column, list | tuple) else None)

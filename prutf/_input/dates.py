@@ -16,17 +16,22 @@ YEAR = r"(?:1[6-9]|2[01])\d\d"  # Digits that stand alone are a year only from 1
 ISO_DATE = rf"\d{{4}}-\d\d?-\d\d?(?:[T ].*)?|{YEAR}(?:-\d\d|\d{{4}}(?:T.*)?)?"
 ISO_WEEK = r"\d{4}-W\d\d"
 QUARTER = r"\d{4}-?Q[1-4]"
+DURATION = r"\d+ days?(?: \d\d:\d\d:[\d.]+)?"  # As pandas writes them.
 UTC_OFFSET = r"([T ][\d:.]+) ?(Z|[+-][\d:]+)$"  # The first group is the time of day that comes before it.
-MONTH_NAME = r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+MONTH_NAME = (
+    "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+    "|january|february|march|april|june|july|august|sept|september|october|november|december)"
+)
 MONTH_FORMATS = {"%b %Y", "%B %Y", "%b-%Y", "%m/%Y"}  # Months, whose formats pandas does not guess.
 LIKE_A_DATE = re.compile(
     "|".join(
         [
             r"\d+[-/.]\d+[-/.]\d+",  # 01/02/03
+            DURATION,
             r"\d:\d\d",  # 9:30
             rf"^{YEAR}(?:$|\D|\d\d$|\d{{4}}(?:$|T))",  # 2020, 2020M01, 202001
             rf"^(?:\d\d?|[QH]\d|FY)\W?{YEAR}$",  # 01/2020, Q1 2020
-            rf"(?:{MONTH_NAME})[a-z]*\W*\d|\d\W*(?:{MONTH_NAME})",  # Jan-20, 5 March
+            rf"\b{MONTH_NAME}\W*\d|\d\W*{MONTH_NAME}\b",  # Jan-20, 5 March
         ]
     ),
     re.IGNORECASE,
@@ -80,7 +85,7 @@ def _from_objects(labels: pd.Index, zone: datetime.tzinfo | None) -> pd.Index | 
     plain = labels
     if isinstance(plain.dtype, pd.ArrowDtype):
         plain = pd.Index(plain.array.__arrow_array__().to_pandas())
-    if not isinstance(plain, TIMES):
+    if not isinstance(plain, TIMES) and plain.inferred_type != "string":
         plain = pd.Index(plain.tolist(), tupleize_cols=False)  # pandas works out the type of a list afresh.
     if isinstance(plain, TIMES):
         return plain.rename(labels.name)
@@ -90,7 +95,7 @@ def _from_objects(labels: pd.Index, zone: datetime.tzinfo | None) -> pd.Index | 
     first = plain[present][0] if present.any() else None
     if not isinstance(first, str) and not hasattr(first, "year"):
         return None
-    text = pd.Index([str(label).strip() for label in plain[present]])
+    text = plain[present].astype(str).str.strip()
     times = _from_text(text, zone)
     if times is None:
         return None
@@ -104,11 +109,13 @@ def _from_text(text: pd.Index, zone: datetime.tzinfo | None) -> pd.Index | None:
         return None
     try:
         if text.str.fullmatch(ISO_DATE).all():
-            return _from_iso(text, zone)
+            return _from_iso(text.str.replace(" UTC", "Z"), zone)
         if text.str.fullmatch(ISO_WEEK).all():
             return pd.to_datetime(text + "-1", format="%G-W%V-%u")  # The Monday of each week.
         if text.str.fullmatch(QUARTER).all():
             return pd.PeriodIndex(text, freq="Q")
+        if text.str.fullmatch(DURATION).all():
+            return pd.to_timedelta(text)
     except ValueError:  # Such as the 30th of February.
         pass
 

@@ -39,6 +39,8 @@ def as_observations(y: Any, x: Any = None, *, allow_nan: bool) -> Observations:
     """Return one series, placed by `x` if it is given, or else by its own column of times or its index."""
     table, time_column = split_off_time(as_table(y, "y"), x, "y")
     if len(table.columns) > 1:
+        for name, column in zip(table.names, table.columns, strict=True):
+            _as_values(name, column)  # A column of text is the real cause, if there is one.
         raise ValueError(
             f"y has {len(table.columns)} columns of values ({listed(table.names)}); "
             "pass one column at a time, or use prutf.detect_jointly for series that change together. "

@@ -177,6 +177,9 @@ def test_durations(hold):
         (pd.period_range("2001Q1", periods=N, freq="Q").astype(str), "quarter"),
         (pd.date_range("2020-06-01", periods=N, freq="7D").strftime("%G-W%V"), "week"),
         ([f"run {i % 7}" for i in range(N)], "observation"),
+        ([f"market {i}" for i in range(N)], "observation"),
+        (pd.timedelta_range(0, periods=N, freq="h").astype(str), "hour"),
+        (pd.date_range("2021", periods=N).strftime("%Y-%m-%d %H:%M:%S UTC"), "day"),
         ([f"{i:04d}" for i in range(N)], "observation"),
         ([f"{5 * i}-{5 * i + 4}" for i in range(N)], "observation"),
         ([("a", i) for i in range(N)], "observation"),
@@ -207,6 +210,11 @@ def test_doubtful_dates_in_an_index_only_label_the_rows_with_a_warning(labels, m
         result = detect(pd.Series(Y, labels), 1, method="mprutf")
     assert result.slope_unit == "observation" and message in result.warnings[0]
     assert result.change_points.tolist() == detect(Y, 1, method="mprutf").change_points.tolist()
+
+
+def test_a_stacked_xarray_is_labelled_by_its_pairs():
+    stacked = xr.DataArray(Y.reshape(6, 10), dims=["a", "b"]).stack(pair=["a", "b"])
+    assert as_observations(stacked, allow_nan=False).timeline.index[11] == (1, 1)
 
 
 def test_ambiguous_dates_elsewhere(clean):
@@ -244,6 +252,8 @@ def test_a_column_of_numbers_is_the_time_if_its_name_or_x_says_so(name, x):
         (pl.DataFrame({"v": Y}).lazy(), None, "collect"),
         (dict(zip(DATES, Y, strict=True)), None, r"pandas.Series\(y\)"),
         (Y, pa.array([None, *DATES.date[1:]]), "missing date at position 0"),
+        (Y, np.ma.masked_equal(np.arange(N), 3), "missing value at position 3"),
+        (pd.DataFrame({"town": "Leeds", "v": Y}), None, "Column 'town'.*drop the column"),
         (Y, ["a"] * N, "holds text"),
         (Y, np.ones((N, 2)), "flat list"),
     ],
