@@ -137,9 +137,9 @@ def _from_xarray(array: Any, name: str) -> Table:
     labels = {dimension: _coordinate(array, dimension) for dimension in dimensions}
     timed = [dimension for dimension in dimensions if dimension == "time" or _are_dates(labels[dimension])]
     time = (timed or dimensions)[0]
+    if array.ndim == 1:
+        return Table([array.name], [array], labels[time])
     values = array.transpose(time, ...).to_numpy()
-    if values.ndim == 1:
-        return Table([array.name], [values], labels[time])
     dimensions.remove(time)
     names = labels[dimensions[0]]
     return Table(list(range(values.shape[1]) if names is None else names), list(values.T), labels[time])
