@@ -3,10 +3,10 @@ PY := .venv/bin/python
 LAB := -m jupyterlab notebooks/00_tour.ipynb --ServerApp.root_dir=. --LabApp.app_settings_dir=notebooks/lab-settings
 
 .DEFAULT_GOAL := help
-.PHONY: help run lab author test lint book test-book student assignments marks notebooks study bench
+.PHONY: help run lab author test lint book test-book test-released student assignments marks notebooks study bench
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-12s %s\n", $$1, $$2}' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-14s %s\n", $$1, $$2}' Makefile
 
 run: .venv/.base ## Detect the changes in global temperature, and save a plot
 	@$(PY) -m scripts.gistemp
@@ -31,6 +31,9 @@ book: .venv/.course .venv/.book ## Build the book in build/book/html
 
 test-book: book .venv/.test ## Check every page of the book, and JupyterLab, in Chromium
 	$(PY) -m pytest tests/book -m browser -n 2 -q
+
+test-released: .venv/.course .venv/.test ## Run the notebooks of earlier releases, and check book/upgrading.md (one: N=12)
+	$(PY) -m scripts.released $(N)
 
 student: .venv/.course ## Write the notebooks without their solutions to build/student
 	$(PY) -m scripts.student

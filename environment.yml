@@ -4,7 +4,7 @@ name: prutf
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python=3.11  # One version: Binder does not understand a range.
   - cloudpickle>=3.0
   - ipywidgets>=7.7
   - jupyterlab>=4.2

@@ -2,7 +2,6 @@
 title: Change points by trend filtering
 author: The prutf developers
 copyright: "2026"
-exclude_patterns: [benchmarks]
 
 execute:
   execute_notebooks: "off"

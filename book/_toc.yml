@@ -41,6 +41,7 @@ parts:
       - file: book/cli
       - file: book/datasets
       - file: book/benchmarks
+      - file: book/upgrading
       - file: book/api
   - caption: Teaching and writing
     chapters:

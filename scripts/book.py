@@ -15,10 +15,10 @@ import yaml
 from nbformat import NotebookNode
 
 from prutf.course._explorer import PLAIN_ALT
-from prutf.course._materials import for_student
+from prutf.course._materials import LIBRARY_NOTE, for_student
 from prutf.course._widgets import WIDGET
 from scripts import address, pairs
-from scripts.conventions import LIBRARY_NOTE, library_note
+from scripts.conventions import library_note
 from scripts.execution import clean, execute
 
 BOOK = pairs.ROOT / "book"

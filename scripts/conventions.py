@@ -7,12 +7,11 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from prutf.course._materials import PENCIL_SOLUTION
+from prutf.course._materials import LIBRARY_NOTE, PENCIL_SOLUTION
 from scripts.names import private_names
 from scripts.pairs import ROOT, chapter_number, tags
 
 DEPARTURE = "> **Departure from the paper.**"
-LIBRARY_NOTE = re.compile(r"^\*Opened alone, as in Colab\?\* .*\n*", re.MULTILINE)
 
 _TAGS = {"exercise", "solution", "check", "helper", "verify"}
 _TIME = r"^\*\*Time\.\*\* About \w+ minutes, and \w+ more for the exercises\."

@@ -17,18 +17,23 @@ from prutf.course._explorer import redraw_driven
 redraw_driven()"""
 
 
-def execute(notebook: NotebookNode, mode: str, mistakes: Path | None = None) -> None:
-    """Run every cell in place, with explorers in the mode "test" or "book", and checks tried on mistakes."""
-    client = NotebookClient(
+def client_for(notebook: NotebookNode, folder: Path) -> NotebookClient:
+    """What runs the notebook in a folder, quietly, and records nothing that differs between runs."""
+    return NotebookClient(
         notebook,
         timeout=900,
         startup_timeout=180,
         record_timing=False,
         store_widget_state=False,
         coalesce_streams=True,
-        resources={"metadata": {"path": str(NOTEBOOKS)}},
+        resources={"metadata": {"path": str(folder)}},
         extra_arguments=["--log-level=ERROR"],
     )
+
+
+def execute(notebook: NotebookNode, mode: str, mistakes: Path | None = None) -> None:
+    """Run every cell in place, with explorers in the mode "test" or "book", and checks tried on mistakes."""
+    client = client_for(notebook, NOTEBOOKS)
     language = notebook.metadata.language_info
     notebook.cells.append(new_code_cell(_AFTER_LAST_CELL))
     client.execute(env=kernel_environment(mode) | {"PRUTF_MISTAKES": str(mistakes or "")})

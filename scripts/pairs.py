@@ -142,8 +142,5 @@ def kernel_environment(mode: str) -> dict[str, str]:
 def copy_surroundings(folder: Path) -> None:
     """Lay out a folder like the repository, with an empty notebooks/, so that relative links still work."""
     (folder / "notebooks").mkdir(parents=True)
-    for name in ["book", "benchmarks"]:
-        if (ROOT / name).exists():
-            shutil.copytree(
-                ROOT / name, folder / name, ignore=shutil.ignore_patterns("*.yml", "_static", "__pycache__")
-            )
+    settings = shutil.ignore_patterns("*.yml", "*.css", "*.js")
+    shutil.copytree(ROOT / "book", folder / "book", ignore=settings)

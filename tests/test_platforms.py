@@ -240,6 +240,7 @@ def test_the_conda_environment_has_all_that_the_tests_and_the_book_need():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     extras = project["optional-dependencies"]
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
-    wanted = [f"python{project['requires-python']}", "pip", *project["dependencies"], *extras["course"]]
+    oldest = project["requires-python"].removeprefix(">=")
+    wanted = [f"python={oldest}", "pip", *project["dependencies"], *extras["course"]]
     assert sorted(conda) == sorted(wanted)
     assert pip == {"pip": [f"-e .[{','.join(sorted(extras.keys() - {'course', 'peers'}))}]"]}

@@ -1,4 +1,4 @@
-"""``prutf course DIR``."""
+"""``prutf course DIR`` and ``prutf assignments DIR``."""
 
 import argparse
 import sys
@@ -17,6 +17,18 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     course.set_defaults(run=_course)
     course.add_argument("directory", metavar="DIR", type=Path, help="the folder to work in")
 
+    teacher = commands.add_parser(
+        "assignments",
+        help="write a teacher's course folder for nbgrader, or gather its marks",
+        description="Write a course folder for nbgrader: an assignment for each chapter, and a mystery "
+        "series for each student in DIR/roster.csv. A second call adds what is missing, and keeps your work.",
+    )
+    teacher.set_defaults(run=assignments)
+    teacher.add_argument("directory", metavar="DIR", type=Path, help="the course folder")
+    teacher.add_argument(
+        "--marks", action="store_true", help="score the mystery series, and gather all marks in a workbook"
+    )
+
 
 def _course(arguments: argparse.Namespace) -> None:
     try:
@@ -28,3 +40,16 @@ def _course(arguments: argparse.Namespace) -> None:
             f"The course needs {error.name}, which is not installed. "
             'In the folder of prutf\'s source, run: python -m pip install ".[course]"'
         ) from None
+
+
+def assignments(arguments: argparse.Namespace) -> None:
+    """Write the course folder that the arguments name, or gather its marks."""
+    try:
+        from prutf.course._teaching.command import run
+
+        lines = run(arguments.directory.expanduser(), marks=arguments.marks)
+    except ModuleNotFoundError as error:
+        raise ValueError(
+            f"Assignments need {error.name}, which is not installed. Run: python -m pip install nbgrader"
+        ) from None
+    write(sys.stdout, "\n".join(lines))

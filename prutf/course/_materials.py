@@ -9,11 +9,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-__all__ = ["PACKED", "PENCIL_SOLUTION", "TABLES", "chapters", "for_student", "for_wheel", "gather", "home"]
-
 #: The folder beside this file in which a wheel holds the result of `for_wheel`, laid out like the repository.
 PACKED = "_packed"
 PENCIL_SOLUTION = re.compile(r"<details>\s*<summary>Solution</summary>.*?</details>", re.DOTALL)
+LIBRARY_NOTE = re.compile(r"^\*Opened alone, as in Colab\?\* .*\n*", re.MULTILINE)
 #: The tables that `prutf.course.recorded` offers. The study writes them there, and no other copy is kept.
 TABLES = {
     name: f"benchmarks/results/{name}.csv"

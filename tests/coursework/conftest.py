@@ -2,19 +2,23 @@ from pathlib import Path
 
 import pytest
 
-from scripts.coursework.folder import write_course
+from prutf.course._teaching.folder import write_course
+from scripts import pairs
 
 
 @pytest.fixture(scope="session")
 def sample():
-    return Path(__file__).with_name("99_sample.md")
+    """One small chapter, by its name."""
+    return {"99_sample": pairs.read_source(Path(__file__).with_name("99_sample.md"))}
 
 
 @pytest.fixture
-def course(tmp_path, sample):
+def course(tmp_path, sample, monkeypatch):
     """A course folder with one small chapter, and two students."""
     folder = tmp_path / "my course"
-    write_course(folder, [sample])
+    with monkeypatch.context() as patch:
+        patch.setattr("secrets.token_hex", lambda size: "0" * 2 * size)
+        write_course(folder, sample)
     (folder / "roster.csv").write_text("id\n007\n=1+1\n", encoding="utf-8")
-    write_course(folder, [sample])
+    write_course(folder, sample)
     return folder

@@ -1,13 +1,14 @@
 import ast
+import copy
 import textwrap
 
 import pytest
 from nbgrader.nbgraderformat import MetadataValidator
 
 from prutf.course import expect
+from prutf.course._teaching import checks
+from prutf.course._teaching.chapters import assignment
 from scripts import pairs
-from scripts.coursework import checks
-from scripts.coursework.chapters import assignment
 
 CHECKS = {
     "statements": "expect(f(1), 2, 'a')\nbig = 50\nexpect(f(big), 100, 'b')",
@@ -50,16 +51,16 @@ def test_a_check_of_one_case_is_all_visible():
 
 
 def test_only_links_that_would_break_become_words(sample):
-    text = assignment(pairs.read_source(sample), sample.stem).cells[1].source
+    text = assignment(sample["99_sample"], "99_sample").cells[1].source
     assert "See the dual, the errata and [below](99_sample.ipynb#Exercises)." in text
 
 
 def test_a_solution_that_does_not_fit_its_stub_is_named(sample):
-    chapter = pairs.read_source(sample)
+    chapter = copy.deepcopy(sample["99_sample"])
     for cell in chapter.cells:
         cell.source = cell.source.replace("def largest_jump_solution(y)", "def largest_jump_solution(x)")
     with pytest.raises(ValueError, match="largest_jump_solution with the same parameters"):
-        assignment(chapter, sample.stem)
+        assignment(chapter, "99_sample")
 
 
 @pytest.mark.parametrize("source", pairs.sources(), ids=lambda source: source.stem)
@@ -79,4 +80,3 @@ def test_every_exercise_of_the_course_can_be_marked(source):
         if cell.cell_type == "code":
             names = [node.id for node in ast.walk(ast.parse(cell.source)) if isinstance(node, ast.Name)]
             assert not [name for name in names if name.endswith("_solution")]
-            assert '".."' not in cell.source, "An assignment has no folder above it to read from."

@@ -1,6 +1,6 @@
 import pytest
 
-from scripts.coursework.roster import read_roster
+from prutf.course._teaching.roster import read_roster
 
 
 @pytest.fixture

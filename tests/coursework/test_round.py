@@ -11,11 +11,11 @@ import openpyxl
 import pytest
 from nbgrader.api import Gradebook
 
+from prutf.course._teaching.folder import read_secret, write_course
+from prutf.course._teaching.marks import write_marks
+from prutf.course._teaching.mystery import draw
+from prutf.course._teaching.mystery_notebook import series_name
 from scripts import pairs
-from scripts.coursework.folder import read_secret, write_course
-from scripts.coursework.marks import write_marks
-from scripts.coursework.mystery import draw
-from scripts.coursework.mystery_notebook import series_name
 
 SAMPLE, REAL = "99_sample", "00_tour"
 ANSWER, VISIBLE, HIDDEN = (
@@ -35,13 +35,14 @@ SUBMISSIONS = {
 }
 
 
-def nbgrader(folder, *arguments):
+def nbgrader(folder, *arguments, status=0):
     environment = {name: value for name, value in os.environ.items() if name != "PRUTF_COURSE"}
     # As in an activated environment: nbgrader looks for alembic on the PATH.
     environment["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
     command = [sys.executable, "-m", "nbgrader", *arguments]
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True)
-    assert done.returncode == 0, done.stderr.decode("utf-8", "replace")
+    log = done.stderr.decode("utf-8", "replace")
+    assert done.returncode == status and "SAWarning" not in log, log
 
 
 def read(folder, step, name):
@@ -65,8 +66,8 @@ def hand_in(folder, student, name, answers, printed=None):
 @pytest.fixture(scope="module")
 def marked(tmp_path_factory, sample):
     folder = tmp_path_factory.mktemp("a course")
-    (folder / "roster.csv").write_text("\n".join(["id", *SUBMISSIONS, "absent"]), encoding="utf-8")
-    write_course(folder, [sample, *pairs.sources([REAL])])
+    (folder / "roster.csv").write_text("\n".join(["id", *SUBMISSIONS, "careless"]), encoding="utf-8")
+    write_course(folder, sample | {REAL: pairs.read_stored(*pairs.sources([REAL]))})
     nbgrader(folder, "generate_assignment", "*")
     for student, answers in SUBMISSIONS.items():
         hand_in(folder, student, SAMPLE, answers)
@@ -74,7 +75,10 @@ def marked(tmp_path_factory, sample):
     hand_in(folder, "007", REAL, {name: model[name] for name in model if name.endswith("_answer")})
     truth = draw("007", read_secret(folder)).change_points
     hand_in(folder, "007", "mystery", {"student": "student = '007'", "changes": f"changes = {truth}"})
-    nbgrader(folder, "autograde", "*")
+    hand_in(folder, "careless", SAMPLE, {})
+    misnamed = folder / "submitted" / "careless" / SAMPLE / f"{SAMPLE}.ipynb"
+    misnamed.rename(misnamed.with_stem("Copy"))
+    nbgrader(folder, "autograde", "*", status=1)  # It marks the others, and then reports this one.
     return folder
 
 
@@ -113,7 +117,7 @@ def test_what_is_released_gives_nothing_away(marked):
         "The rows sum to zero",
         "The flow jumps once",
         "A fall counts",
-        "Order (2)",
+        "private/recipe.md",
         "BEGIN ",
     ]:
         assert private in source and private not in released
@@ -143,12 +147,20 @@ def test_the_workbook_of_marks(marked):
         book.db.commit()
         book.add_student("visitor")
 
-    workbook = openpyxl.load_workbook(write_marks(marked))
+    said = write_marks(marked)
+    assert f"  submitted/careless/{SAMPLE} has no {SAMPLE}.ipynb, but has Copy.ipynb." in "\n".join(said)
+    workbook = openpyxl.load_workbook(marked / "private" / "marks.xlsx")
     header, *rows = workbook["Marks"].values
     column = {title: {row[0]: row[i] for row in rows if row[i] is not None} for i, title in enumerate(header)}
-    assert list(column["id"]) == [*SUBMISSIONS, "absent", "visitor"]
+    assert list(column["id"]) == [*SUBMISSIONS, "careless", "visitor"]
     assert column[f"{SAMPLE} (of 7)"] == {"007": 5.5, "1e5": 0, "=1+1": 1, "blank": 0}
     assert column["note"] == {"visitor": "not on the roster"}
+    assert column["needs attention"] == {
+        "careless": f"submitted/careless/{SAMPLE}",
+        **{
+            student: f"submitted/{student}/mystery" for student in ["1e5", "=1+1", "blank"]
+        },  # Not autograded.
+    }
     points = column["mystery changes (of 10)"]
     assert points.pop("=1+1") < 10
     assert points == {"007": 10, "1e5": round(10 - 10 / len(own), 1), "blank": 0}
@@ -157,6 +169,6 @@ def test_the_workbook_of_marks(marked):
         None,
         "analysed the series of another id",
         "no report in the notebook",
-        "nothing handed in",
+        "no mystery.ipynb handed in",
     ]
-    assert write_marks(marked).name == "marks-2.xlsx"
+    assert "marks-2.xlsx" in write_marks(marked)[0]

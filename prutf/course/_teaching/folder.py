@@ -1,8 +1,5 @@
-"""The teacher's course folder. Everything here adds files, and nothing replaces one."""
+"""The teacher's course folder. It only ever gains files, and its key gains rows."""
 
-import re
-import secrets
-import shutil
 import tempfile
 from pathlib import Path
 
@@ -10,9 +7,11 @@ import nbformat
 import numpy as np
 from nbformat import NotebookNode
 
-from scripts import pairs
-from scripts.coursework import chapters, mystery, mystery_notebook, spreadsheets
-from scripts.coursework.roster import read_roster
+from prutf.course._teaching import chapters, mystery, mystery_notebook, recipes, spreadsheets
+from prutf.course._teaching.key import update_key
+from prutf.course._teaching.roster import read_roster
+from prutf.course._teaching.spreadsheets import Row
+from prutf.course._teaching.submissions import attention, misnamed
 
 ROSTER = Path("roster.csv")
 PRIVATE = Path("private")
@@ -21,6 +20,8 @@ SERIES = Path("source", mystery_notebook.NAME, "series")
 
 _SHORTEST_SECRET = 16
 _CONFIG = """\
+import warnings
+
 c = get_config()  # noqa: F821
 c.CourseDirectory.course_id = "prutf"
 
@@ -31,21 +32,22 @@ c.Execute.timeout = 300
 c.IgnorePattern.enabled = True
 c.IgnorePattern.pattern = "."
 
+# nbgrader's database library prints this for each submission, which is stored all the same.
+warnings.filterwarnings("ignore", "Object of type <Submitted.*> not in session")
+
 # For release_assignment and collect: a folder to which all the students can write.
 # c.Exchange.root = "/srv/nbgrader/exchange"
 """
 
 
-def write_course(folder: Path, sources: list[Path]) -> list[str]:
+def write_course(folder: Path, sources: dict[str, NotebookNode]) -> list[str]:
     """Add what the folder lacks, and return a line for each thing that the teacher should know."""
     # Whatever can be refused is worked out first, so that an error leaves the folder as it was.
     is_new = not (folder / SECRET).exists() and not any((folder / SERIES).glob("*.csv"))
-    secret = secrets.token_hex(16) if is_new else read_secret(folder)
+    secret = recipes.new_secret() if is_new else read_secret(folder)
     students = read_roster(folder / ROSTER) if (folder / ROSTER).exists() else []
     mysteries = draw_for_class(folder, students, secret)
-    notebooks = {
-        source.stem: chapters.assignment(pairs.read_source(source), source.stem) for source in sources
-    }
+    notebooks = {name: chapters.assignment(chapter, name) for name, chapter in sources.items()}
     notebooks[mystery_notebook.NAME] = mystery_notebook.notebook()
 
     if not folder.exists():
@@ -59,7 +61,8 @@ def write_course(folder: Path, sources: list[Path]) -> list[str]:
     summary = (
         f"Assignments in {folder / 'source'}: {added} added, {len(notebooks) - added} kept as they were."
     )
-    return [summary, *_add_series(folder, mysteries)]
+    problems = list(misnamed(folder / "source", folder / "submitted", students))
+    return [summary, *_add_series(folder, mysteries), *_add_recipe(folder, secret), *attention(problems)]
 
 
 def read_secret(folder: Path) -> str:
@@ -71,7 +74,7 @@ def read_secret(folder: Path) -> str:
         raise ValueError(f"{file} is missing, and no series can be scored without it. Restore it.") from None
     except UnicodeDecodeError:
         raise ValueError(f"{file} is not UTF-8 text. Save it as UTF-8.") from None
-    if len(secret) < _SHORTEST_SECRET:
+    if len(secret.removeprefix(recipes.VARIED)) < _SHORTEST_SECRET:
         raise ValueError(f"{file} could be guessed. Give it at least {_SHORTEST_SECRET} characters.")
     return secret
 
@@ -117,9 +120,6 @@ def _add_assignment(target: Path, notebook: NotebookNode) -> bool:
     with tempfile.TemporaryDirectory(dir=target.parent.parent) as scratch:
         draft = Path(scratch, target.name)
         _add(draft / f"{target.name}.ipynb", nbformat.writes(notebook) + "\n")
-        if any(re.search(r"^(from|import) benchmarks", cell.source, re.MULTILINE) for cell in notebook.cells):
-            pairs.copy_surroundings(Path(scratch, "surroundings"))
-            shutil.move(Path(scratch, "surroundings", "benchmarks"), draft)
         draft.rename(target)
     return True
 
@@ -132,14 +132,27 @@ def _add_series(folder: Path, mysteries: dict[str, mystery.Mystery]) -> list[str
         for student, drawn in mysteries.items()
     )
     lines = [f"Mystery series: {added} added, {len(mysteries) - added} kept."]
-    if added or not any((folder / PRIVATE).glob("key*.xlsx")):
-        rows = [
-            [student, _series_file(folder, student).name, ", ".join(map(str, drawn.change_points))]
-            for student, drawn in mysteries.items()
-        ]
-        sheets = {"Key": [["id", "file", "change points"], *rows]}
-        key = spreadsheets.write_new(folder / PRIVATE / "key.xlsx", sheets)
-        lines.append(f"Their key is {key}. Keep a copy of {folder / SECRET}, and show it to no student.")
+    rows: list[Row] = [
+        (student, _series_file(folder, student).name, ", ".join(map(str, drawn.change_points)))
+        for student, drawn in mysteries.items()
+    ]
+    lines += update_key(folder / PRIVATE, rows, has_new_series=bool(added))
     if added and (folder / "release" / mystery_notebook.NAME).exists():
         lines.append("To hand out the new ones, run: nbgrader generate_assignment mystery --force")
+    return lines
+
+
+def _add_recipe(folder: Path, secret: str) -> list[str]:
+    """Write the recipe, unless a page already states it. One that does not is from another secret."""
+    recipe = recipes.recipe_for(secret)
+    stated = recipe.summary().encode("utf-8")
+    pages = [page for page in sorted((folder / PRIVATE).glob("recipe*.md")) if stated in page.read_bytes()]
+    page = pages[0] if pages else spreadsheets.free_name(folder / PRIVATE / "recipe.md")
+    _add(page, recipes.for_the_teacher(recipe))
+    lines = [f"The recipe is {page}. Keep a copy of {folder / SECRET}, and show neither to a student."]
+    if recipe is recipes.PLAIN:
+        lines.append(
+            f"This secret does not start with {recipes.VARIED!r}, so it gives the series of version 0.2, "
+            "whose recipe is public. Use a new folder for a new class."
+        )
     return lines

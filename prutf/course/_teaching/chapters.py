@@ -7,10 +7,9 @@ from collections.abc import Iterator
 
 from nbformat import NotebookNode
 
-from scripts.conventions import LIBRARY_NOTE, PENCIL_SOLUTION
-from scripts.coursework import cells
-from scripts.coursework.checks import tests_from
-from scripts.pairs import tags
+from prutf.course._materials import LIBRARY_NOTE, PENCIL_SOLUTION
+from prutf.course._teaching import cells
+from prutf.course._teaching.checks import tests_from
 
 POINTS = {"pencil": 3, "visible": 1, "hidden": 2, "discussion": 1}
 
@@ -25,7 +24,7 @@ _HOW_TO_ANSWER = """\
 
 def assignment(chapter: NotebookNode, name: str) -> NotebookNode:
     """The teacher's version of a chapter, from which ``nbgrader generate_assignment`` makes the student's."""
-    body = list(_converted([cell for cell in chapter.cells if "verify" not in tags(cell)], name))
+    body = list(_converted([cell for cell in chapter.cells if "verify" not in _tags(cell)], name))
     total = sum(cell.metadata.get("nbgrader", {}).get("points", 0) for cell in body)
     return cells.notebook([cells.text(_HOW_TO_ANSWER.format(total=total)), *body])
 
@@ -41,19 +40,21 @@ def _converted(chapter: list[NotebookNode], name: str) -> Iterator[NotebookNode]
                     yield cells.text(part)
                     if numbers := _HEADING.findall(part):
                         exercise, has_code = f"exercise_{numbers[-1]}", False
-        elif "exercise" in tags(cell):
+        elif "exercise" in _tags(cell):
             following = chapter[position + 1 :]
-            solution = next((other.source for other in following if "solution" in tags(other)), "")
+            solution = next((other.source for other in following if "solution" in _tags(other)), "")
             yield cells.answer(_with_model(cell.source, solution), f"{exercise}_answer")
             has_code = True
-        elif "check" in tags(cell):
+        elif "check" in _tags(cell):
             yield from _tests(cell.source, exercise)
-        elif "solution" not in tags(cell):
-            # What the chapter imports from the folder above is beside the assignment.
-            source = cell.source.replace('sys.path.insert(0, "..")', 'sys.path.insert(0, ".")')
-            given = cells.given(source, f"chapter_{position}")
+        elif "solution" not in _tags(cell):
+            given = cells.given(cell.source, f"chapter_{position}")
             given.metadata.update({key: cell.metadata[key] for key in ["jupyter"] if key in cell.metadata})
             yield given
+
+
+def _tags(cell: NotebookNode) -> list[str]:
+    return cell.metadata.get("tags", [])
 
 
 def _standing_alone(text: str, name: str) -> str:
@@ -99,7 +100,9 @@ def _body(stub: ast.FunctionDef, solution: str) -> str:
     for node in ast.parse(solution).body:
         if not isinstance(node, ast.FunctionDef) or not node.name.endswith("_solution"):
             if isinstance(node, ast.Import | ast.ImportFrom | ast.Assign | ast.FunctionDef):
-                before += textwrap.indent(ast.get_source_segment(solution, node), " " * 4).splitlines()
+                before += [
+                    textwrap.indent(line, " " * 4) for line in lines[node.lineno - 1 : node.end_lineno]
+                ]
         elif node.name == f"{stub.name}_solution" and ast.unparse(node.args) == ast.unparse(stub.args):
             body = lines[node.body[0].lineno - 1 : node.end_lineno]
             return "\n".join([*before, *body]).replace(f"{node.name}(", f"{stub.name}(")

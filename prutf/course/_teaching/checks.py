@@ -20,7 +20,8 @@ class Tests:
 def tests_from(cell: str) -> list[Tests]:
     """The tests for each ``@check`` in the source of a cell."""
     lines, statements = cell.splitlines(), ast.parse(cell).body
-    checks = {node: name for node in statements if (name := _checked_name(node))}
+    functions = [node for node in statements if isinstance(node, ast.FunctionDef)]
+    checks = {node: name for node in functions if (name := _checked_name(node))}
     setup = [line for node in statements if node not in checks for line in _lines_of(node, lines)]
     tests = []
     for node, name in checks.items():

@@ -7,9 +7,10 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from scripts.coursework import cells
-from scripts.coursework.mystery import LENGTH, TOLERANCE
-from scripts.coursework.roster import canonical
+from prutf.course._teaching import cells
+from prutf.course._teaching.mystery import TOLERANCE
+from prutf.course._teaching.roster import canonical
+from prutf.course._teaching.series import LENGTH
 
 NAME = "mystery"
 CHANGES_POINTS, ACCOUNT_POINTS = 10, 10
@@ -17,17 +18,19 @@ CHANGES_POINTS, ACCOUNT_POINTS = 10, 10
 _BRIEF = f"""\
 # A mystery series
 
-You have a series of {LENGTH} observations that nobody else has. It is a piecewise polynomial plus noise. The
-order, the number of changes and the kind of noise are for you to find out. Use any method, with or without
-`prutf`.
+You have a series of {LENGTH} observations that nobody else has. It is a piecewise polynomial plus noise,
+either as it stands or once you have transformed it in a way that the course has shown. The scale, the order,
+the number of changes and the kind of noise are for you to find out. Use any method, with or without `prutf`.
+A detector answers even when its model is wrong, so look at the residuals before you believe it.
 
 **The changes ({CHANGES_POINTS} points).** A change point `c` splits `y[:c]` from `y[c:]`. Each true change
 counts 1 if you report a point within {TOLERANCE} of it. Every other point that you report counts -1/2, a
 second one near the same change included. Your share of the points is the total over the number of true
 changes, and never below 0.
 
-**Your account ({ACCOUNT_POINTS} points).** Justify the order (2), the noise model (3) and the number of
-changes (3), and say how sure you are of each place (2). Refer to figures and numbers from your own series.
+**Your account ({ACCOUNT_POINTS} points).** Justify the scale and the order (2), the noise model (3) and the
+number of changes (3), and say how sure you are of each place (2). Refer to figures and numbers from your own
+series.
 
 Add as many cells as you need, but do not copy or delete these, or rename the file. Before you hand it in,
 restart the kernel, run every cell and save. First give your id, in quotation marks, as `student = "007"`."""
@@ -60,22 +63,18 @@ _REPORT = f"""\
 assert np.ndim(changes) == 1, "changes must be a list, such as [120, 305]."
 assert all(c in range(1, {LENGTH}) for c in changes), "Give whole numbers from 1 to {LENGTH - 1}."
 print("Report:", json.dumps({{"series": series_name, "changes": sorted(map(int, changes))}}))"""
-_GUIDE = """\
-- **Order (2).** Straight pieces that jump. Order 0 leaves slopes in the residuals, or cuts them into stairs.
-- **Noise (3).** AR(1). The account estimates the correlation, allows for it, and says what ignoring it does.
-- **Number (3).** Evidence that one change fewer fits much worse, and one more gains only what noise would.
-- **Places (2).** An interval for each change, and which of them is least certain."""
+_GUIDE = "The guide to marking this account is in `private/recipe.md`."
 
 
 def notebook() -> NotebookNode:
-    """The teacher's version. It holds neither the secret nor a key, so its feedback can reveal neither."""
+    """The teacher's version. It holds no secret, recipe or key, so its feedback can reveal none."""
     return cells.notebook(
         [
             cells.text(_BRIEF),
             cells.answer("# Set `student` to your id.\n" + cells.model('student = "007"'), "student"),
             cells.given(_LOAD, "load"),
             cells.text("## The changes\n\nAnalyse `y`, then set `changes` to a list such as `[120, 305]`."),
-            cells.answer(cells.model("changes = prutf.detect(y, 1).change_points"), "changes"),
+            cells.answer(cells.model("changes = []  # The key is in private/."), "changes"),
             cells.test(_REPORT, "report", 0),
             cells.text("## Your account"),
             cells.written(_GUIDE, "account", ACCOUNT_POINTS),

@@ -1,0 +1,125 @@
+"""Run the notebooks that students saved from earlier releases, and hold book/upgrading.md to what happens."""
+
+import argparse
+import io
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+
+import nbformat
+
+from scripts import pairs
+from scripts.failures import OUTDATED, PRIVATE, Failure, run
+
+#: The commit of each release.
+RELEASES = {"0.1": "464d4f8", "0.2": "b7a7133"}
+PAGE = pairs.ROOT / "book" / "upgrading.md"
+
+_HEADER = "| Chapter and section | Line that starts | Why |\n|---|---|---|"
+_QUOTED = 60  # Enough characters to tell a line from its neighbours.
+
+
+def hand_out(commit: str, folder: Path) -> Path:
+    """Write a student's folder with the release's own code, and return it. Its source is in ``folder``."""
+    archive = subprocess.run(["git", "archive", "--format=zip", commit], cwd=pairs.ROOT, capture_output=True)
+    if archive.returncode:
+        raise SystemExit(f"Git cannot find the commit {commit}. This needs a clone with its whole history.")
+    with zipfile.ZipFile(io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder)
+    subprocess.run(
+        [sys.executable, "-m", "scripts.student"], cwd=folder, check=True, stdout=subprocess.DEVNULL
+    )
+    return folder / "build" / "student"
+
+
+def failures_of(original: Path, course: Path) -> list[Failure]:
+    """What fails in a chapter, beside the benchmarks that it came with, in either form that was saved.
+
+    The whole notebook, which Colab and a checkout gave, has its solutions checked and its sliders moved. The
+    student's copy lacks some of its cells, and runs as it does for a student.
+    """
+    folder = course / "notebooks"
+    whole = run(nbformat.read(original, as_version=4), folder, "test")
+    handed_out = run(nbformat.read(folder / original.name, as_version=4), folder, "")
+    return list(dict.fromkeys(whole + handed_out))
+
+
+def is_allowed(failure: Failure, release: str) -> bool:
+    """Whether the promise leaves room for a failure. Since 0.2, only verify cells have had private names."""
+    if failure.reason == PRIVATE:
+        return release == "0.1" or failure.in_verify_cell
+    return failure.reason == OUTDATED
+
+
+def row(chapter: str, failure: Failure) -> str:
+    """The failure as the page lists it."""
+    start = failure.line[:_QUOTED].rstrip().replace("|", r"\|")
+    return f"| {chapter}, {failure.section} | `{start}` | {failure.reason} |"
+
+
+def listed_rows(page: str, release: str) -> list[str]:
+    """The rows of the page's table for a release."""
+    _, heading, rest = page.partition(f"\n### Notebooks from {release}\n")
+    if not heading:
+        raise SystemExit(f"{PAGE.name} needs a section '### Notebooks from {release}'.")
+    return re.findall(r"^\| \d.*", rest.partition("\n#")[0], re.MULTILINE)
+
+
+def differences(observed: list[str], listed: list[str]) -> list[str]:
+    """A complaint for each row that is only observed, or only listed."""
+    return [
+        *(f"fails, and is not listed: {line}" for line in observed if line not in listed),
+        *(f"is listed, and does not fail: {line}" for line in listed if line not in observed),
+    ]
+
+
+def check(release: str, numbers: list[str], scratch: Path) -> list[str]:
+    """Run a release's chapters, or those with these numbers, and return the problems found."""
+    listed = listed_rows(PAGE.read_text(encoding="utf-8"), release)
+    course = shutil.move(hand_out(RELEASES[release], scratch / "source"), scratch / "course")
+    problems, observed = [], []
+    for original in sorted((scratch / "source" / "notebooks").glob("*.ipynb")):
+        chapter = pairs.chapter_number(original.stem)
+        if numbers and chapter not in numbers:
+            continue
+        print(f"{release}: {original.stem}", flush=True)
+        if reason := pairs.other_data(original):
+            problems.append(f"cannot be checked: {reason}")
+            continue
+        for failure in failures_of(original, course):
+            if is_allowed(failure, release):
+                observed.append(row(chapter, failure))
+            else:
+                problems.append(f"must run, and does not: {row(chapter, failure)}")
+    listed = [line for line in listed if not numbers or re.match(r"\| (\w+)", line)[1] in numbers]
+    if changed := differences(observed, listed):
+        print(
+            f"\nThe rows for 'Notebooks from {release}' in {PAGE.name}:\n", _HEADER, *observed, "", sep="\n"
+        )
+    return [f"{release}: {problem}" for problem in problems + changed]
+
+
+def main() -> int:
+    """Check the releases and chapters named on the command line."""
+    parser = argparse.ArgumentParser(prog="python -m scripts.released", description=__doc__)
+    parser.add_argument("numbers", nargs="*", help="chapters, such as 04; by default, all")
+    parser.add_argument("--release", choices=RELEASES, help="by default, all")
+    arguments = parser.parse_args()
+    numbers = [pairs.chapter_number(source.stem) for source in pairs.sources(arguments.numbers)]
+    problems = []
+    for release in [arguments.release] if arguments.release else RELEASES:
+        with tempfile.TemporaryDirectory() as scratch:
+            problems += check(release, numbers if arguments.numbers else [], Path(scratch))
+    for problem in problems:
+        print(f"PROBLEM: {problem}")
+    if not problems:
+        print(f"Nothing fails but what {PAGE.name} lists.")
+    return int(bool(problems))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
