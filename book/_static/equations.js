@@ -12,7 +12,10 @@ function markEquation(equation) {
 window.addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
   const observer = new ResizeObserver((entries) => entries.forEach(({ target }) => markEquation(target)));
-  for (const equation of document.querySelectorAll("article .math")) {
+  const equations = document.querySelectorAll("article .math");
+  // A font that arrives late changes how far the letters stick out, but not the size of their box.
+  document.fonts.addEventListener("loadingdone", () => equations.forEach(markEquation));
+  for (const equation of equations) {
     observer.observe(equation);
     equation.addEventListener("scroll", () => markEquation(equation), { passive: true });
   }
