@@ -9,8 +9,18 @@ function markEquation(equation) {
   equation.tabIndex = hidden > OVERHANG ? 0 : -1;
 }
 
+// A box that can scroll lets the line break after it. Take the next full stop or comma inside, or it may begin a line.
+function keepPunctuation(equation) {
+  const text = equation.nextSibling;
+  const marks = text?.nodeType === Node.TEXT_NODE && text.data.match(/^[.,;:?)]+/);
+  if (!marks) return;
+  equation.append(marks[0]);
+  text.deleteData(0, marks[0].length);
+}
+
 window.addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
+  document.querySelectorAll("article span.math").forEach(keepPunctuation);
   const observer = new ResizeObserver((entries) => entries.forEach(({ target }) => markEquation(target)));
   const equations = document.querySelectorAll("article .math");
   // A font that arrives late changes how far the letters stick out, but not the size of their box.

@@ -64,6 +64,17 @@ def test_a_long_equation_scrolls_on_a_phone_at_its_full_size(page, origin):
     page.wait_for_function("equation => !equation.classList.contains('continues')", arg=equation)
 
 
+def test_punctuation_stays_on_the_line_of_its_equation(page, tmp_path):
+    (tmp_path / "line.html").write_text(
+        '<article><p><span class="math">x</span>, or <span class="math">y</span> alone.</p></article>'
+        f"<script>{(ROOT / 'book' / '_static' / 'equations.js').read_text(encoding='utf-8')}</script>",
+        encoding="utf-8",
+    )
+    page.goto((tmp_path / "line.html").as_uri())
+    assert page.locator(".math").all_inner_texts() == ["x,", "y"]
+    assert page.locator("p").inner_text() == "x, or y alone."
+
+
 @pytest.mark.parametrize("tag", ["div", "span"])
 @pytest.mark.parametrize(("width", "too_wide_for_a_laptop"), [(600, False), (2000, True)])
 def test_an_equation_may_scroll_on_a_phone_but_not_on_a_laptop(page, tag, width, too_wide_for_a_laptop):
