@@ -58,15 +58,35 @@ def run(notebook: NotebookNode, folder: Path, mode: str) -> list[Failure]:
     return list(_failures(notebook, errors, outputs))
 
 
+def _steps(statement: ast.stmt) -> list[ast.stmt]:
+    """A statement and, if it is a loop or another such block, each assert inside it."""
+    if not isinstance(statement, ast.For | ast.While | ast.If | ast.With):
+        return [statement]
+    inside = [step for inner in statement.body for step in _steps(inner)]
+    return [statement, *(step for step in inside if isinstance(step, ast.Assert))]
+
+
+class _Guard(ast.NodeTransformer):
+    """Put each step of a cell in a block that notes its error and goes on."""
+
+    def __init__(self, cell: ast.Module, position: int) -> None:
+        self.steps = [step for statement in cell.body for step in _steps(statement)]
+        self.position = position
+
+    def visit(self, node: ast.AST) -> ast.AST:
+        self.generic_visit(node)
+        if node not in self.steps:
+            return node
+        block = ast.parse(f"with _noting('{self.position}:{node.lineno}'): pass").body[0]
+        block.body = [node]
+        return block
+
+
 def _guarded(code: str, position: int) -> str:
-    """The cell's code, with each statement in a block that notes its error and goes on."""
-    statements, blocks = ast.parse(code).body, []
-    for statement in statements:
-        block = ast.parse(f"with _noting('{position}:{statement.lineno}'): pass").body[0]
-        is_shown = statement is statements[-1] and isinstance(statement, ast.Expr)
-        block.body = ast.parse(f"_display(({ast.unparse(statement)}))").body if is_shown else [statement]
-        blocks.append(ast.unparse(block))
-    return "\n".join(blocks)
+    cell = ast.parse(code)
+    if cell.body and isinstance(last := cell.body[-1], ast.Expr):  # Inside a block, it would not be shown.
+        last.value = ast.Call(ast.Name("_display"), [last.value], [])
+    return ast.unparse(_Guard(cell, position).visit(cell))
 
 
 def _failures(
@@ -78,13 +98,13 @@ def _failures(
             section = [section, *re.findall(r"^##+ (.*)", cell.source, re.MULTILINE)][-1]
             continue
         lines, verify = cell.source.splitlines(), "verify" in tags(cell)
-        for statement in ast.parse(cell.source).body:
+        for statement in (step for outer in ast.parse(cell.source).body for step in _steps(outer)):
             error = errors.get(f"{position}:{statement.lineno}")
             reason = _reason(statement, *error, private) if error else None
             if reason == PRIVATE or _imports_private(statement):
                 private |= _bound(statement)
             if reason:
-                yield Failure(section, lines[statement.lineno - 1], reason, verify)
+                yield Failure(section, lines[statement.lineno - 1].strip(), reason, verify)
         for output in outputs[position]:
             if (
                 output.output_type == "error"

@@ -19,7 +19,7 @@ from scripts.failures import OUTDATED, PRIVATE, Failure, run
 RELEASES = {"0.1": "464d4f8", "0.2": "b7a7133"}
 PAGE = pairs.ROOT / "book" / "upgrading.md"
 
-_HEADER = "| Chapter and section | Line that starts | Why |\n|---|---|---|"
+_HEADER = "| Chapter and section | Line | Why |\n|---|---|---|"
 _QUOTED = 60  # Enough characters to tell a line from its neighbours.
 
 
@@ -58,7 +58,8 @@ def is_allowed(failure: Failure, release: str) -> bool:
 def row(chapter: str, failure: Failure) -> str:
     """The failure as the page lists it."""
     start = failure.line[:_QUOTED].rstrip().replace("|", r"\|")
-    return f"| {chapter}, {failure.section} | `{start}` | {failure.reason} |"
+    rest = " …" if len(failure.line) > _QUOTED else ""
+    return f"| {chapter}, {failure.section} | `{start}`{rest} | {failure.reason} |"
 
 
 def listed_rows(page: str, release: str) -> list[str]:

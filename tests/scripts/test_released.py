@@ -21,6 +21,10 @@ STATEMENTS = {
     "from prutf.course import _style": None,
     "assert _style.no_such_name": PRIVATE,
     "print(never_defined)": "NameError",
+    "for k in [1, 2]:": None,
+    "    assert k == 2": OUTDATED,
+    "    last = k": None,
+    "assert last == 2": None,
     "1 / 0": "ZeroDivisionError",
 }
 
@@ -30,7 +34,7 @@ def test_every_failure_of_a_cell_is_found_and_explained(tmp_path):
     found = failures.run(new_notebook(cells=cells), tmp_path, "")
     assert {failure.section for failure in found} == {"Second"}
     reasons = {failure.line: failure.reason.partition(":")[0] for failure in found}
-    assert reasons == {line: reason for line, reason in STATEMENTS.items() if reason}
+    assert reasons == {line.strip(): reason for line, reason in STATEMENTS.items() if reason}
 
 
 @pytest.mark.parametrize(

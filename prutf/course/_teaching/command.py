@@ -20,6 +20,6 @@ def run(folder: Path, *, marks: bool) -> list[str]:
     notebooks = {path.stem: nbformat.read(path, as_version=4) for path in chapters(home())}
     lines = write_course(folder, notebooks)
     if not (folder / "release").exists():
-        lines.append(f"Next, activate the environment {sys.prefix}, go to {folder}, and run:")
+        lines.append(f"Next, activate the environment {sys.prefix}, go to {folder.resolve()}, and run:")
         lines.append(f"    nbgrader generate_assignment {next(iter(notebooks))}")
     return lines
