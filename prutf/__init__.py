@@ -13,7 +13,7 @@ from prutf.path import solution_path
 from prutf.result import Result
 from prutf.trend_filtering import trend_filter
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Result",
     "datasets",

@@ -1,45 +1,36 @@
 """`detect`: check the input once, run one of the three methods, and dress the answer."""
 
-import math
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from prutf._input.series import as_observations
+from prutf._detector.finding import Finding, find
+from prutf._detector.inference.answer import Answer
+from prutf._detector.inference.outline import wanders
+from prutf._input.options import ALPHA, Options, checked
+from prutf._input.series import Observations, as_observations
 from prutf._input.timeline import Timeline
-from prutf._input.validation import (
-    Floats,
-    as_choice,
-    as_flag,
-    as_integer,
-    as_number,
-    as_order,
-    require_length,
-)
+from prutf._input.validation import require_length
 from prutf._output.progress import progress
-from prutf._output.summary import Handled
 from prutf._path.stopping_rule import stop_path
-from prutf._questions.continuous import BrokenLine
-from prutf._questions.inquiry import Inquiry
-from prutf._questions.pieces import Pieces
-from prutf._questions.separate import SeparatePieces
-from prutf._refinement.pipeline import refine
-from prutf._refinement.settings import Settings
+from prutf._posing import Posed, check_room, pose
 from prutf.noise import lag_one
 from prutf.result import Result
-from prutf.thresholds import RULES
 
 __all__ = ["detect"]
 
-METHODS = ("refined", "mprutf", "prutf")
-NOISES = ("auto", "independent", "ar1")
-ALPHA = 0.05
-CYCLES = 3  # The fewest cycles from which a given season is fitted.
+# Residuals are plainly correlated if their lag-one correlation is this large, and this many standard errors.
+PLAIN_CORRELATION = 0.2
+PLAIN_STANDARD_ERRORS = 4
+WANDERS = (
+    "The series wanders or bends, so the result is an outline, whose turns are not tested. "
+    "To test for changes, analyse its differences."
+)
 
 
 def detect(
@@ -56,18 +47,25 @@ def detect(
     min_size: int | None = None,
     continuous: bool = False,
     period: float | str | timedelta | Sequence[float | str | timedelta] | None = None,
+    changes_in: str = "mean",
+    errors: ArrayLike | None = None,
+    known: Any = None,
+    min_jump: float | None = None,
+    log: bool = False,
 ) -> Result:
     """Find the change points of a piecewise polynomial signal in noise.
 
     Parameters
     ----------
     y : array_like or Series
-        The observations. The index of a Series labels and places them. The refined method skips NaN.
+        The observations: a list, an array, a pandas, polars, Arrow or xarray series, or a table of one time
+        column and one value column. An index or a time column labels and places them. The refined method skips
+        NaN. For several series, see `detect_jointly`.
     order : int, optional
         0 for levels, 1 for lines, 2 for parabolas, up to 5. If it is left out, the refined method makes
         each segment a level or a line.
     x : array_like, optional
-        Numbers or dates, in any order; change points then count the observations in order of `x`. Only the
+        Numbers, dates or durations, in any order; change points then count the observations in order of `x`. Only the
         refined method takes uneven or repeated ones. No change falls between equal values, and with any,
         the noise is taken to be independent.
     method : {"refined", "mprutf", "prutf"}
@@ -94,6 +92,19 @@ def detect(
         any that are missing or absent: 12 for a year of months, 5 for a week of business days. The series
         must hold three cycles. No other season is then looked for. With dates it may be a length of time,
         such as "7D" or "1Y".
+    changes_in : {"mean", "spread", "both"}
+        What a change is a change of. With "spread" or "both", each segment has a spread of its own.
+    errors : array_like, optional
+        The error bar of each observation, up to a common factor. That factor is estimated, and reported as
+        `sigma`, unless `sigma` gives it.
+    known : time or sequence of times, optional
+        Times at which a new segment is known to begin, in the units of `x`. They are always in the result,
+        with the ordinary p-value, and `n_changes` counts them.
+    min_jump : float, optional
+        Report no change that moves the fit by less than this, in the units of `y`. A change of slope counts by
+        how far it has moved the fit by the end of its segment.
+    log : bool
+        Fit the logarithm. The fit is then given on the original scale, and the tables add percentages.
 
     Returns
     -------
@@ -103,7 +114,7 @@ def detect(
     Warns
     -----
     UserWarning
-        If the residuals show that an option does not suit the series.
+        If the series wanders, so that the result is an outline, or if an option does not suit it.
 
     Examples
     --------
@@ -113,160 +124,91 @@ def detect(
     >>> prutf.detect([0, 1, 2, 3, 9, 8, 7, 6], 1).change_points
     array([4])
     """
-    method = as_choice(method, "method", METHODS)
-    threshold = as_choice(threshold, "threshold", RULES)
-    continuous = as_flag(continuous, "continuous")
-    series = as_observations(y, x, allow_nan=method == "refined")
-    values, line = series.values, series.timeline
-    settings = Settings(
-        order=None if order is None else as_order(order),
-        alpha=as_number(alpha, "alpha", 0, 1, strict=True),
-        sigma=None if sigma is None else as_number(sigma, "sigma", 0, strict=True),
-        noise=as_choice(noise, "noise", NOISES),
-        min_size=None if min_size is None else as_integer(min_size, "min_size", 1),
-        periods=tuple(line.in_observations(steps) for steps in line.periods_in_steps(period)),
-    )
-    n_changes = None if n_changes is None else as_integer(n_changes, "n_changes")
-    _check_options(settings, method, threshold, n_changes, continuous)
-    if method != "refined" and x is not None and line.uneven is not None:
-        raise ValueError(f"method={method!r} needs evenly spaced x; use method='refined', or drop x.")
-    # A power of two changes no digit, and keeps squares clear of overflow and underflow.
-    scale = math.ldexp(1.0, math.frexp(np.fmax.reduce(np.abs(values)))[1] - 1)
-    with progress() as report:
-        # A sigma beyond these limits acts as 0 or as infinity anyway.
-        scaled = settings.sigma and min(max(settings.sigma / scale, 1e-100), 1e100)
-        settings = replace(settings, sigma=scaled, report=report, order=1 if continuous else settings.order)
-        if method == "refined":
-            found = _refined(line.sort(values) / scale, line, settings, n_changes, continuous)
-        else:
-            found = _by_path(line.sort(values) / scale, line, settings, threshold, method, n_changes)
-    found["sigma"] = found["sigma"] * scale if sigma is None else float(sigma)
-    found["warnings"] = series.warnings + found["warnings"]
-    for message in found["warnings"]:
-        warnings.warn(message, stacklevel=2)
-    pieces = found["_pieces"]
-    return Result(
-        change_points=pieces.cuts.copy(),
+    given = Options(
+        order=order,
         method=method,
-        order=int(pieces.orders.max()),
+        alpha=alpha,
+        sigma=sigma,
+        noise=noise,
+        threshold=threshold,
+        n_changes=n_changes,
+        min_size=min_size,
         continuous=continuous,
-        observed=values,
+        period=period,
+        changes_in=changes_in,
+        errors=errors,
+        known=known,
+        min_jump=min_jump,
+        log=log,
+    )
+    options = checked(given)
+    series = as_observations(y, x, allow_nan=options.method == "refined")
+    line = series.timeline
+    if options.method != "refined" and x is not None and line.uneven is not None:
+        raise ValueError(f"method={method!r} needs evenly spaced x; use method='refined', or drop x.")
+    posed = pose(series.values, line, options, y.index if isinstance(y, pd.Series) else None)
+    if options.method == "refined":
+        check_room(posed.observed, line)
+        with progress() as report:
+            finding = find(posed.times, posed.rows, posed.observed, report)
+        result = refined_result(series, options, posed, finding)
+    else:
+        result = _by_path(series, options, posed)
+    for message in result.warnings:
+        warnings.warn(message, stacklevel=2)
+    return result
+
+
+def refined_result(series: Observations, options: Options, posed: Posed, finding: Finding) -> Result:
+    """Dress what the detector found in the units and the order of the series."""
+    line, answer = series.timeline, finding.answer
+    fit, noise = answer.fit, answer.fit.account.noise
+    cycles = sorted(fit.season.cycles, key=lambda cycle: -cycle.profile.var())
+    periods = tuple(float(line.in_observations(cycle.period)) for cycle in cycles)
+    outliers = posed.rows[fit.outliers]
+    return Result(
+        change_points=finding.among_all(answer.change_points),
+        method=options.method,
+        order=int(fit.partition.degrees.max()),
+        continuous=options.continuous,
+        log=options.log,
+        is_outline=answer.is_outline,
+        sigma=options.sigma or (answer.whole or fit).sigma * posed.scale / posed.typical_error,
+        noise="ar1" if noise.rho or options.noise == "ar1" else "independent",
+        rho=noise.rho,
+        period=periods[0] if periods else None,
+        periods=periods,
+        outliers=outliers if line.rows is None else np.sort(line.rows[outliers]),
+        warnings=series.warnings + _misfits(answer, line),
+        observed=series.values,
+        errors=posed.errors,
         name=series.name,
         _timeline=line,
-        _scale=scale,
-        _forced=n_changes is not None,
-        **found,
+        _scale=posed.scale,
+        _finding=finding,
     )
 
 
-def _check_options(
-    settings: Settings, method: str, threshold: str, n_changes: int | None, continuous: bool
-) -> None:
-    """Refuse an option that does not apply."""
-    if n_changes is not None and (settings.alpha != ALPHA or threshold != "calibrated"):
-        raise ValueError(
-            "n_changes replaces the stopping rule, so alpha and threshold do not apply; drop one."
-        )
-    if method == "refined":
-        if threshold != "calibrated":
-            raise ValueError(
-                "threshold='paper' applies only to method='mprutf' and method='prutf'; choose one."
-            )
-        if continuous and settings.order not in (None, 1):
-            raise ValueError(
-                f"continuous=True fits lines that meet, so order={settings.order} does not apply; "
-                "use order 1 or leave it out."
-            )
-    elif continuous or settings.periods:
-        option = "continuous=True" if continuous else "period"
-        raise ValueError(f"{option} does not apply to method={method!r}; drop it, or use method='refined'.")
-    elif settings.order is None:
-        raise ValueError(f"method={method!r} needs an order: 0 for levels, 1 for lines, 2 for parabolas.")
-    elif settings.noise == "ar1" or settings.min_size is not None:
-        raise ValueError(f"noise='ar1' and min_size do not apply to method={method!r}; drop them.")
-
-
-def _check_room(t: Floats, line: Timeline, settings: Settings, n_changes: int | None) -> None:
-    """Refuse options that the observations, at times `t`, leave no room for."""
-    n, order, segments = len(t), settings.order or 0, (n_changes or 0) + 1
-    if not n:
-        raise ValueError("Every value of y is missing; pass a series with observations in it.")
-    require_length(n, order + 2, order)
-    size = settings.min_size or order + 2
-    if size <= order:
-        raise ValueError(f"min_size must be at least {order + 1} at order {order}, to fix each polynomial.")
-    if segments * size > n:
-        remedy = "lower n_changes or min_size" if segments > 1 else "lower min_size"
-        raise ValueError(f"{n} observations cannot hold {segments} segment(s) of {size} or more; {remedy}.")
-    if line.tied:
-        if settings.noise == "ar1" or settings.periods:
-            option = "period" if settings.periods else "noise='ar1'"
-            raise ValueError(
-                f"{option} does not apply when values of x repeat; drop it, or average the repeats."
-            )
-        if (distinct := len(np.unique(t))) <= max(order, 1):
-            raise ValueError(
-                f"x takes only {distinct} different value(s), and order {order} needs {max(order, 1) + 1}; "
-                f"check x{', or lower the order' * (distinct > 1)}."
-            )
-    if settings.periods:
-        longest, span = max(settings.periods), max(line.in_observations(t[-1] - t[0] + 1), n)
-        if span < (needed := math.floor(CYCLES * longest)):
-            raise ValueError(
-                f"period={longest:g} needs {CYCLES} cycles, or {needed:,} observations, "
-                f"and the series spans {span:,.0f}; drop it or pass more data."
-            )
-
-
-def _refined(
-    y: Floats, line: Timeline, settings: Settings, n_changes: int | None, continuous: bool
-) -> dict[str, Any]:
-    rows, t = np.flatnonzero(~np.isnan(y)), line.positions()
-    seen, times = (y, t) if len(rows) == len(y) else (y[rows], t[rows])
-    _check_room(times, line, settings, n_changes)
-    periods = tuple(line.in_steps(period) for period in settings.periods)
-    kind = "uneven" if line.tied and settings.noise == "auto" else settings.noise  # Replicates have no order.
-    settings = replace(settings, periods=periods, noise=kind)
-    free = refine(seen, times, settings, BrokenLine if continuous else SeparatePieces)
-    inquiry = Inquiry.into(free, y, t, rows, continuous)
-    if n_changes is not None:
-        inquiry = inquiry.with_count(n_changes)
-    answer, noise = inquiry.answer, inquiry.answer.best.noise
-    cycles = sorted(answer.season.cycles, key=lambda cycle: -cycle(times).var())
-    periods = tuple(line.in_observations(cycle.period) for cycle in cycles)
-    return {
-        "is_outline": bool(answer.is_outline),
-        "sigma": inquiry.sigma,
-        "noise": "ar1" if len(noise.partials) or settings.noise == "ar1" else "independent",
-        "rho": noise.rho,
-        "period": periods[0] if periods else None,
-        "periods": periods,
-        "outliers": inquiry.outliers if line.rows is None else np.sort(line.rows[inquiry.outliers]),
-        "warnings": _misfits(inquiry, line, settings),
-        "_pieces": inquiry.pieces,
-        "_inquiry": inquiry,
-        "_handled": Handled(
-            missing=len(y) - len(rows),
-            heavy_tails=bool(answer.clipped.heavy or noise.skew),
-            uneven_spread=noise.spread is not None,
-            lags=len(noise.partials),
-        ),
-    }
-
-
-def _misfits(inquiry: Inquiry, line: Timeline, settings: Settings) -> tuple[str, ...]:
-    """Return a warning if an option kept the detector from allowing for what the residuals plainly show."""
-    e, best = inquiry.pieces.residuals, inquiry.answer.best
-    if len(e) < 20 or inquiry.sigma**2 <= 100 * best.model.floor or inquiry.answer.is_outline:
+def _misfits(answer: Answer, line: Timeline) -> tuple[str, ...]:
+    """Return a warning if the series wanders, or if an option hid what the residuals plainly show."""
+    question, errors = answer.fit.observed.question, answer.fit.residuals
+    if answer.is_outline:
+        return (WANDERS,)
+    if not errors.any():
         return ()
-    if settings.noise in ("independent", "uneven") and (rho := lag_one(e)) > max(0.2, 4 / len(e) ** 0.5):
-        remedy = "Average the repeats of x" if line.tied else "Drop noise='independent'"
-        return (
-            f"The residuals are correlated ({rho:.2f} at lag one), so some changes may be false. "
-            f"{remedy}, or try another order.",
-        )
-    if best.wanders and not inquiry.forced:
-        option = "sigma" if settings.sigma else f"noise={settings.noise!r}"
+    if question.noise == "independent" or line.tied:
+        rho = lag_one(errors)
+        if rho > max(PLAIN_CORRELATION, PLAIN_STANDARD_ERRORS / np.sqrt(len(errors))):
+            remedy = "Average the repeats of x" if line.tied else "Drop noise='independent'"
+            return (
+                f"The residuals are correlated ({rho:.2f} at lag one), so some changes may be false. "
+                f"{remedy}, or try another order.",
+            )
+    if wanders(answer.fit.account) and not answer.is_forced:
+        if question.changes_in != "mean":
+            option = f"changes_in={question.changes_in!r}"
+        else:
+            option = "sigma" if question.sigma else f"noise={question.noise!r}"
         return (
             "The residuals wander, so the pieces do not describe the series well. "
             f"Drop {option} to get an outline, or try the differences.",
@@ -274,22 +216,32 @@ def _misfits(inquiry: Inquiry, line: Timeline, settings: Settings) -> tuple[str,
     return ()
 
 
-def _by_path(
-    y: Floats, line: Timeline, settings: Settings, threshold: str, method: str, n_changes: int | None
-) -> dict[str, Any]:
-    order = settings.order or 0
-    require_length(len(y), order + 2, order)
-    cuts, sigma = stop_path(
-        y,
-        order,
-        modified=method == "mprutf",
-        alpha=settings.alpha,
-        sigma=settings.sigma,
-        rule=threshold,
-        n_changes=n_changes,
-        report=settings.report,
+def _by_path(series: Observations, options: Options, posed: Posed) -> Result:
+    line, observed, order = series.timeline, posed.observed, options.order or 0
+    require_length(len(observed), order + 2, order)
+    with progress() as report:
+        change_points, sigma = stop_path(
+            observed.values,
+            order,
+            modified=options.method == "mprutf",
+            alpha=options.alpha,
+            sigma=observed.question.sigma,
+            rule=options.threshold,
+            n_changes=options.n_changes,
+            report=report,
+        )
+    is_bent = line.uneven is not None and order > 0
+    notes = (f"method={options.method!r} treats the uneven index as evenly spaced.",) if is_bent else ()
+    return Result(
+        change_points=change_points,
+        method=options.method,
+        order=order,
+        log=options.log,
+        sigma=options.sigma or sigma * posed.scale,
+        warnings=series.warnings + notes,
+        observed=series.values,
+        name=series.name,
+        _timeline=line,
+        _scale=posed.scale,
+        _finding=Finding(posed.times, posed.rows, observed),
     )
-    uneven = line.uneven is not None and order
-    notes = (f"method={method!r} treats the uneven index as evenly spaced.",) if uneven else ()
-    pieces = Pieces(y, line.positions(), cuts, np.full(len(cuts) + 1, order))
-    return {"sigma": sigma, "warnings": notes, "_pieces": pieces}

@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from prutf._detector.finding import Finding
+from prutf._detector.inference import alternatives
+from prutf._detector.inference.answer import Answer
 from prutf._input.timeline import Timeline
-from prutf._input.validation import Floats, Ints, as_integer, as_number
-from prutf._output import report, tables
-from prutf._output.summary import Handled, Summary
-from prutf._questions.inquiry import Inquiry
-from prutf._questions.pieces import Pieces
+from prutf._input.validation import Floats, Ints, as_change_points, as_integer, as_number
+from prutf._output import report
+from prutf._output.summary import Summary
+from prutf._readings import Readings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,13 +39,17 @@ class Result:
         The polynomial order, given or chosen. If segments differ, it is the largest.
     continuous : bool
         Whether the pieces were made to meet.
+    log : bool
+        Whether the logarithm was fitted. `fitted`, `seasonal`, `predict` and `band` are on the original scale
+        all the same. `sigma`, and the levels, slopes and jumps in the tables, are those of the logarithm.
     is_outline : bool
         True if the series wanders or bends smoothly. Its pieces then describe it without testing it, and
         only the changes marked ``significant`` in `changes` have passed a test.
     sigma : float
-        The standard deviation of the noise around the fit, given or estimated.
+        The standard deviation of the noise around the fit, given or estimated. With `errors`, it is their
+        common factor.
     noise : {"independent", "ar1"}
-        The noise model used. "ar1" stands for any autoregression; `notes` says if it has more lags.
+        The noise model used. "ar1" stands for any correlated noise; `explanations` names the model.
     rho : float
         The lag-one correlation of the noise; 0 when it is taken to be independent.
     period : float or None
@@ -56,6 +62,8 @@ class Result:
         The warnings that `detect` issued.
     observed : ndarray
         A copy of the series. It, `fitted`, `seasonal` and `residuals` keep the order that was given.
+    errors : ndarray or None
+        A copy of the error bars, if there were any.
     name : str or None
         The name of the series.
     """
@@ -64,6 +72,7 @@ class Result:
     method: str
     order: int
     continuous: bool = False
+    log: bool = False
     is_outline: bool = False
     sigma: float
     noise: str = "independent"
@@ -73,18 +82,16 @@ class Result:
     outliers: Ints = field(default_factory=lambda: np.empty(0, dtype=np.intp))
     warnings: tuple[str, ...] = ()
     observed: Floats
+    errors: Floats | None = None
     name: str | None
     _timeline: Timeline
-    _scale: float  # The unit of y in `_pieces` and `_inquiry`.
-    _pieces: Pieces
-    _forced: bool
-    _handled: Handled = Handled()
-    _inquiry: Inquiry | None = None  # Only the refined method has one.
+    _scale: float  # The unit of y in `_finding`.
+    _finding: Finding
 
     @property
     def labels(self) -> pd.Index:
         """The label of the last observation before each change."""
-        return self._timeline.index[self.change_points - 1]
+        return self._timeline.index[np.asarray(self.change_points, dtype=np.intp) - 1]
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -98,13 +105,17 @@ class Result:
 
     @cached_property
     def fitted(self) -> Floats:
-        """The least-squares polynomial of each segment, also at missing values. It leaves out any season."""
-        return self._timeline.unsort(self._scale * self._pieces(self._pieces.t))
+        """The pieces, also at missing values. They leave out any season.
+
+        Each is its segment's least-squares polynomial, without the outliers and weighted by any uneven noise.
+        At a kink two pieces meet.
+        """
+        return self._timeline.unsort(self._readings.pieces(self._finding.times))
 
     @cached_property
     def seasonal(self) -> Floats:
         """The seasonal part of the series; all zero unless `period` is set."""
-        return self._timeline.unsort(self._season(self._pieces.t))
+        return self._timeline.unsort(self._readings.season(self._finding.times))
 
     @property
     def residuals(self) -> Floats:
@@ -121,43 +132,37 @@ class Result:
         ``end_latest`` give the 95% interval of the change that ends the segment.
 
         ``level_se`` and ``slope_se`` are standard errors under the fitted noise, given the changes. A level
-        has slope 0, with error 0. They are NaN for an outline and for the paper's methods.
+        has slope 0, with error 0. They are NaN for an outline. ``spread`` is the standard deviation of the
+        segment's residuals.
+
+        With `log`, ``start_value`` is the fit at ``start`` on the original scale. ``percent_change`` is the growth
+        per `slope_unit`, and ``percent_change_low`` and ``percent_change_high`` are its 95% limits.
         """
-        pieces, inquiry = self._pieces, self._inquiry
-        derivatives = [self._scale * pieces.at_starts(degree) for degree in range(max(self.order, 1) + 1)]
-        errors = [np.full(len(pieces.orders), np.nan)] * 2
-        if inquiry and not self.is_outline:
-            errors = [self._scale * pieces.errors_at_starts(degree, inquiry.noise) for degree in (0, 1)]
-        return tables.segment_table(self._timeline, self.change_points, derivatives, errors, self._limits)
+        return self._readings.segments(self.order, self._limits)
 
     @property
     def changes(self) -> pd.DataFrame:
         """One row for each change.
 
         ``after`` is its label. ``jump`` and, from order 1, ``slope_change`` compare the two fits midway
-        between the observations on either side. With the refined method, ``earliest`` and ``latest`` give
+        between the observations on either side. At a kink the fits meet, and ``jump`` is 0. With the refined method, ``earliest`` and ``latest`` give
         the 95% interval of ``after``.
 
         ``significant`` is True for a change that the detector chose to report, and False for an outline's
-        turn. With `n_changes` it says whether ``p_value`` is at most 0.05. Among many changes the detector
-        may report a few with a larger ``p_value``, since each change vouches for others.
+        turn. With `n_changes`, and for a change that is ``known``, it says whether ``p_value`` is at most α. Among
+        many changes the detector may report a few with a larger ``p_value``, since each vouches for others.
 
         ``p_value`` is the chance that noise alone, searched everywhere between the two neighbouring changes,
         shows so strong a change. It is conditional on those neighbours and on the fitted season and noise
-        model, and so is too small if a short series hides its correlation. ``jump_se`` and
-        ``slope_change_se`` are standard errors, given the changes. All three are NaN for an outline's turns
-        and for the paper's methods.
+        model. It is never less than the probability of the close rivals in `explanations` that lack the change.
+        A known change has the ordinary p-value. ``jump_se`` and ``slope_change_se`` are standard errors, given
+        the changes. All three are NaN for an outline's turns. For the paper's methods they assume independent
+        noise, as those methods do.
+
+        With `changes_in`, ``changed`` is "mean", "spread" or "both", and ``spread_ratio`` is the later spread over
+        the earlier. With `log`, ``percent_jump`` has the 95% limits ``percent_jump_low`` and ``percent_jump_high``.
         """
-        pieces, inquiry, degrees = self._pieces, self._inquiry, range(min(self.order, 1) + 1)
-        steps = [self._scale * pieces.across(degree) for degree in degrees]
-        unknown = np.full(len(self.change_points), np.nan)
-        errors, p_values = [unknown] * len(steps), unknown
-        if inquiry and inquiry.tested.any():
-            errors = [self._scale * pieces.errors_across(degree, inquiry.noise) for degree in degrees]
-            errors, p_values = [np.where(inquiry.tested, se, np.nan) for se in errors], inquiry.p_values
-        return tables.change_table(
-            self._timeline, self.change_points, steps, errors, self._limits, self._significant, p_values
-        )
+        return self._readings.changes(self.order, self._limits, self._significant)
 
     def intervals(self, level: float = 0.95) -> Ints:
         """Return an interval for each change point, as a ``(k, 2)`` array of inclusive limits.
@@ -167,7 +172,43 @@ class Result:
         intervals.
         """
         level = as_number(level, "level", 0, 1, strict=True)
-        return self._ask("intervals").intervals(level)
+        self._free("intervals")
+        return self._finding.intervals(self._answer, self._readings.change_points, level)
+
+    def band(self, level: float = 0.95) -> Floats:
+        """Return limits for `fitted` at each observation, as an ``(n, 2)`` array.
+
+        Each pair holds the true signal at its own observation with probability about `level`. Near a change the
+        limits widen, to allow for its uncertain place. They assume that no change was missed. An outline
+        estimates no signal, so its limits are NaN. Only the refined method has a band.
+
+        Examples
+        --------
+        >>> import prutf
+        >>> prutf.detect(prutf.datasets.nile()).band()[[0, -1]].round(-1)
+        array([[1050., 1150.],
+               [ 820.,  880.]])
+        """
+        level = as_number(level, "level", 0, 1, strict=True)
+        self._free("band")
+        return self._timeline.unsort(self._readings.band(level))
+
+    def explanations(self) -> pd.DataFrame:
+        """Return the rival accounts of the series, the best first.
+
+        Each is the best set of ``change_points`` under one model of the ``noise``, with the seasons in ``periods``.
+        ``score`` is -2 log of its marginal likelihood plus its penalties, less the best score. A rival within
+        about 10 is a close call. The rows hold each account's own changes, so they differ from the result's if
+        that is an outline, or if `n_changes`, `min_jump` or ``changes_in="spread"`` chose among them.
+
+        Examples
+        --------
+        >>> import prutf
+        >>> best = prutf.detect(prutf.datasets.nile()).explanations().iloc[0]
+        >>> best.noise, best.change_points
+        ('independent', [28])
+        """
+        return self._readings.explanations(self._free("explanations"))
 
     def predict(self, x: ArrayLike) -> Floats:
         """Return the fit, with any season, at other times.
@@ -191,16 +232,16 @@ class Result:
         array([1098.,  850.])
         """
         t = self._timeline.place(x)
-        return self._scale * self._pieces(t) + self._season(t)
+        return self._readings.pieces(t) + self._readings.season(t)
 
     def alternatives(self, k: int = 10) -> pd.DataFrame:
         """Return the best 0 to `k` changes, or as many as there is room for, and their scores.
 
         The row with the result's own number holds its own changes. The others hold the least-squares
-        changes, as `n_changes` gives them. ``score`` is -2 log likelihood, with the noise fitted afresh,
-        plus the price of each change and parameter, less the result's own score. Lower is better, and a
-        rival within about 5 is a close call. An outline has its own score: the sum of squares, in units
-        that make a turn cost 10, plus those prices.
+        changes, as `n_changes` gives them. ``score`` is that of `explanations`, with the noise fitted afresh,
+        less the result's own. Lower is better, and a rival within about 5 is a close call. An outline has its
+        own score: the sum of squares, in units that make a turn cost 10, plus the penalties. The counts include
+        any known changes, and start at their number.
 
         Examples
         --------
@@ -209,19 +250,32 @@ class Result:
         >>> table.change_points.tolist(), int(table.score.idxmin())
         ([[], [28], [19, 28]], 1)
         """
-        found, scores = self._ask("alternatives").alternatives(as_integer(k, "k"))
-        cuts = [c.tolist() for c in found]
-        return pd.DataFrame({"n_changes": np.arange(len(cuts)), "change_points": cuts, "score": scores})
+        found, scores = alternatives.alternatives(
+            self._free("alternatives"), self._answer, as_integer(k, "k")
+        )
+        change_points = [self._finding.among_all(each).tolist() for each in found]
+        counts = [len(each) for each in change_points]
+        return pd.DataFrame({"n_changes": counts, "change_points": change_points, "score": scores})
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the series, the fit, any season, and the changes with their labels and 95% intervals.
+        """Draw the series, the fit with its 95% band, any season, and the changes with their 95% intervals.
 
         An outline's turns, and changes that are not significant, are dotted and grey. Returns the axes.
         """
-        from prutf._output.plots import plot_fit
+        from prutf._output.plots import Curves, plot_fit
 
-        curves = (self._timeline.sort(v) for v in (self.observed, self.fitted, self.seasonal))
-        return plot_fit(self._summary, tuple(curves), self._significant, self._limits, ax)
+        line, readings = self._timeline, self._readings
+        has_band = self.method == "refined" and not self.is_outline
+        curves = Curves(
+            observed=line.sort(self.observed),
+            fitted=line.sort(self.fitted),
+            seasonal=line.sort(self.seasonal),
+            band=readings.band(0.95) if has_band else None,
+            spread=readings.spread_limits(),
+            errors=None if self.errors is None else line.sort(self.errors),
+            is_kink=self._answer.fit.is_kink,
+        )
+        return plot_fit(self._summary, curves, self._significant, self._limits, ax)
 
     def plot_residuals(self, axes: "Sequence[Axes] | None" = None) -> "Sequence[Axes]":
         """Draw the residuals, less any season, on three axes, and return the axes.
@@ -232,16 +286,17 @@ class Result:
         from prutf._output.plots import plot_residuals
 
         lags = min(30, max(len(self.observed) // 4, 1))
-        model = self._inquiry.autocorrelation(lags) if self._inquiry else np.zeros(lags)
-        return plot_residuals(
-            self._timeline, self._timeline.sort(self.residuals - self.seasonal), model, axes
-        )
+        model = self._answer.fit.account.noise.correlation(np.arange(1.0, lags + 1))
+        errors = self.residuals - self.seasonal
+        if self.log:
+            errors = np.log(self.observed / (self.fitted + self.seasonal))
+        return plot_residuals(self._timeline, self._timeline.sort(errors), model, axes)
 
     def plot_alternatives(self, k: int = 10, ax: "Axes | None" = None) -> "Axes":
         """Draw the score of `alternatives` against the number of changes, and return the axes."""
         from prutf._output.plots import plot_scores
 
-        return plot_scores(self.alternatives(k).score.to_numpy(), len(self.change_points), ax)
+        return plot_scores(self.alternatives(k).set_index("n_changes").score, len(self.change_points), ax)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the settings, changes and segments as plain values, ready for `json.dump`."""
@@ -256,40 +311,54 @@ class Result:
     def _repr_html_(self) -> str:
         return report.as_html(self._summary, self.changes, self.segments)
 
-    def _ask(self, what: str) -> Inquiry:
-        if self._inquiry is None:
+    def _free(self, what: str) -> Answer:
+        """Return the refined detector's own answer, which `what` needs."""
+        if self._finding.free is None:
             raise ValueError(f"method={self.method!r} gives no {what}; use method='refined'.")
-        return self._inquiry
+        return self._finding.free
 
-    def _season(self, t: Floats) -> Floats:
-        return self._scale * self._inquiry.answer.season(t) if self._inquiry else np.zeros(len(t))
+    @cached_property
+    def _readings(self) -> Readings:
+        """Everything else follows from `change_points`, so `dataclasses.replace` may give it others."""
+        change_points = as_change_points(self.change_points, len(self.observed))
+        answer = self._finding.answer_at(change_points)
+        return Readings(self._finding, answer, change_points, self._timeline, self._scale)
+
+    @property
+    def _answer(self) -> Answer:
+        return self._readings.answer
 
     @cached_property
     def _limits(self) -> Ints | None:
-        return self.intervals() if self._inquiry else None
+        return self.intervals() if self.method == "refined" else None
 
     @property
     def _significant(self) -> np.ndarray:
-        return (
-            self._inquiry.significant if self._inquiry else np.full(len(self.change_points), not self._forced)
-        )
+        if self.method == "refined":
+            return self._answer.is_significant
+        passed_the_stopping_rule = self._finding.observed.question.n_changes is None
+        return np.full(len(self.change_points), passed_the_stopping_rule)
 
-    @property
+    @cached_property
     def _summary(self) -> Summary:
         return Summary(
             name=self.name,
             timeline=self._timeline,
             method=self.method,
             order=self.order,
-            mixed=bool(self._pieces.orders.min() < self.order),
+            mixed=bool(self._answer.fit.partition.degrees.min() < self.order),
             continuous=self.continuous,
-            change_points=self.change_points,
-            turns=int((~self._significant).sum()) if self.is_outline else None,
+            log=self.log,
+            changes_in=self._finding.observed.question.changes_in,
+            change_points=self._readings.change_points,
+            known=self._answer.is_known,
+            turns=int((~self._answer.is_tested).sum()) if self.is_outline else None,
             noise=self.noise,
             sigma=self.sigma,
+            has_errors=self.errors is not None,
             rho=self.rho,
             periods=self.periods,
             outliers=self.outliers,
-            handled=self._handled,
+            handled=self._readings.handled(),
             warnings=self.warnings,
         )

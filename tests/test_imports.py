@@ -11,7 +11,7 @@ ROOT = Path(prutf.__file__).parent
 NAMES = "differences polynomials bridge path noise thresholds trend_filtering _input/validation"
 MATHEMATICS = (
     [ROOT / f"{name}.py" for name in NAMES.split()]
-    + sorted(ROOT.glob("_refinement/*.py"))
+    + sorted(ROOT.glob("_detector/**/*.py"))
     + sorted(ROOT.glob("_path/*.py"))
 )
 EDGES = (
@@ -36,7 +36,7 @@ def test_the_mathematics_imports_nothing_from_the_edges(file):
     assert not [name for name in imports(file) if name.startswith(EDGES)]
 
 
-@pytest.mark.parametrize("folder", ["_input", "_output", "_questions"])
+@pytest.mark.parametrize("folder", ["_input", "_output", "_detector"])
 def test_what_a_result_is_made_of_does_not_import_it(folder):
     imported = {name for file in (ROOT / folder).glob("*.py") for name in imports(file)}
     assert imported and not imported & {"prutf", "prutf.result", "prutf.detection"}

@@ -1,6 +1,7 @@
 """The pictures of a result: the fit, its residuals, and the score of each number of changes."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -17,63 +18,120 @@ from prutf._output.labels import AS_TEXT, label_places
 from prutf._output.summary import Summary
 
 DATA, FIT, SEASON, CHANGE = "#999999", "#0072B2", "#56B4E9", "#D55E00"  # Grey, and Okabe and Ito's colours.
-UNTESTED = "#444444"
+UNTESTED, KNOWN, SPREAD = "#444444", "#009E73", "#E69F00"
 MOST_CYCLES = 40  # A season with more cycles than this would be a smear, so the data are shown without it.
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Curves:
+    """What is drawn, in the order of time. Limits have a column for each side."""
+
+    observed: Floats
+    fitted: Floats
+    seasonal: Floats
+    band: Floats | None
+    spread: Floats | None
+    errors: Floats | None
+    is_kink: np.ndarray
+
+
 def plot_fit(
-    summary: Summary,
-    curves: Sequence[Floats],
-    significant: np.ndarray,
-    intervals: Ints | None,
-    ax: Axes | None,
+    summary: Summary, curves: Curves, significant: np.ndarray, intervals: Ints | None, ax: Axes | None
 ) -> Axes:
-    """Draw the data, fit and season, which are in the order of time, and the changes."""
-    observed, fitted, seasonal = curves
+    """Draw the data, the fit and the changes."""
     if ax is None:
         _, ax = plt.subplots(figsize=(8, 3.8), layout="constrained")
-    line, cuts, n = summary.timeline, summary.change_points, len(observed)
+    line, cuts = summary.timeline, summary.change_points
     x, axis_name = _abscissa(line)
-    crowded = bool(summary.periods) and n > MOST_CYCLES * summary.periods[0]
-    marker = "." if n <= 300 or line.tied or np.isnan(observed).any() else ""
-    style: dict[str, Any] = {"lw": 0 if line.tied else 0.7, "marker": marker, "ms": 3 if n <= 300 else 1.5}
-    ax.plot(x, observed, color=DATA, alpha=0.5 if crowded else 1, label="data", **style)
-    seen, fit = np.flatnonzero(~np.isnan(observed)), fitted.copy()
-    fit[: seen[0]] = fit[seen[-1] + 1 :] = np.nan
-    if crowded:
-        ax.plot(x, observed - seasonal, color=SEASON, lw=0.6, label="data less season")
-    elif summary.periods:
-        ax.plot(x, fit + seasonal, color=SEASON, lw=0.9, label="fit with season")
-    breaks = cuts[:0] if summary.continuous else cuts
-    name = "fit" if summary.turns is None else "outline"
-    ax.plot(np.insert(x, breaks, x[breaks]), np.insert(fit, breaks, np.nan), color=FIT, lw=2, label=name)
-
+    _draw_data(ax, x, summary, curves)
+    _draw_fit(ax, x, summary, curves)
     places = x[cuts - 1] if summary.continuous else x[cuts - 1] + (x[cuts] - x[cuts - 1]) / 2
-    tested = intervals is not None
-    weak = ~significant & tested
-    names = ("change", "not significant") if summary.turns is None else ("tested change", "turn (not tested)")
-    for chosen, colour, dashes, name in ((~weak, CHANGE, "--", names[0]), (weak, UNTESTED, ":", names[1])):
-        for i, place in enumerate(places[chosen]):
-            ax.axvline(place, color=colour, lw=1, ls=dashes, label=None if i else name)
-    for i, (low, high) in enumerate(() if intervals is None else intervals[significant]):
-        span = x[low - 1], x[high - summary.continuous]
-        ax.axvspan(*span, color=CHANGE, alpha=0.15, lw=0, label=None if i else "95% interval")
-    if len(summary.outliers):
-        rows = summary.outliers if line.rows is None else line.rows.argsort()[summary.outliers]
-        ax.plot(x[rows], observed[rows], "kx", ms=5, label="outlier")
+    colours = _draw_changes(ax, x, places, summary, significant, intervals)
 
     _label_time(ax, x, axis_name, most_ticks=11)
     ax.set_ylabel(summary.name or "value", **AS_TEXT)
     kind = f"{summary.method}, order {summary.order}" if summary.turns is None else "turns only describe"
     ax.set_title(f"{summary.headline.capitalize()} ({kind})")
     # The largest changes have the first claim to a label, and a significant one comes before any other.
-    ranking = np.lexsort((-np.abs(fitted[cuts] - fitted[cuts - 1]), weak))
+    ranking = np.lexsort((-np.abs(curves.fitted[cuts] - curves.fitted[cuts - 1]), colours == UNTESTED))
     texts = [line.text(label) for label in line.index[cuts[ranking] - 1]]
-    band = label_places(ax, places[ranking], texts, [UNTESTED if w else CHANGE for w in weak[ranking]])
+    headroom = label_places(ax, places[ranking], texts, colours[ranking].tolist())
     # "best" searches every point, which takes seconds on a long series.
-    corner: Any = "best" if n <= 20_000 else "upper left"
-    ax.legend(loc=corner, bbox_to_anchor=(0, 0, 1, 1 - band), fontsize="small", ncols=2, frameon=True)
+    corner: Any = "best" if len(x) <= 20_000 else "upper left"
+    ax.legend(loc=corner, bbox_to_anchor=(0, 0, 1, 1 - headroom), fontsize="small", ncols=2, frameon=True)
     return ax
+
+
+def _has_many_cycles(summary: Summary) -> bool:
+    return bool(summary.periods) and len(summary.timeline.index) > MOST_CYCLES * summary.periods[0]
+
+
+def _draw_data(ax: Axes, x: np.ndarray, summary: Summary, curves: Curves) -> None:
+    line, observed = summary.timeline, curves.observed
+    is_short = len(x) <= 300
+    is_scatter = line.tied or curves.errors is not None
+    has_markers = is_short or is_scatter or np.isnan(observed).any()
+    ax.plot(
+        x,
+        observed,
+        color=DATA,
+        alpha=0.5 if _has_many_cycles(summary) else 1,
+        lw=0 if is_scatter else 0.7,
+        marker="." if has_markers else "",
+        ms=3 if is_short else 1.5,
+        label="data",
+    )
+    if curves.errors is not None:
+        ax.errorbar(x, observed, np.abs(curves.errors), fmt="none", ecolor=DATA, elinewidth=0.6, zorder=1)
+    if len(summary.outliers):
+        rows = summary.outliers if line.rows is None else line.rows.argsort()[summary.outliers]
+        ax.plot(x[rows], observed[rows], "kx", ms=5, label="outlier")
+
+
+def _draw_fit(ax: Axes, x: np.ndarray, summary: Summary, curves: Curves) -> None:
+    seen = np.flatnonzero(~np.isnan(curves.observed))
+    within = slice(seen[0], seen[-1] + 1)
+    fit = np.full(len(x), np.nan)
+    fit[within] = curves.fitted[within]
+    if _has_many_cycles(summary):
+        ax.plot(x, curves.observed - curves.seasonal, color=SEASON, lw=0.6, label="data less season")
+    elif summary.periods:
+        ax.plot(x, fit + curves.seasonal, color=SEASON, lw=0.9, label="fit with season")
+    jumps = summary.change_points[~curves.is_kink]
+    name = "fit" if summary.turns is None else "outline"
+    ax.plot(np.insert(x, jumps, x[jumps]), np.insert(fit, jumps, np.nan), color=FIT, lw=2, label=name)
+    for limits, colour, name in ((curves.spread, SPREAD, "± 2 spreads"), (curves.band, FIT, "95% band")):
+        if limits is not None:
+            low, high = limits[within].T
+            ax.fill_between(x[within], low, high, color=colour, alpha=0.22, lw=0, zorder=2, label=name)
+
+
+def _draw_changes(
+    ax: Axes,
+    x: np.ndarray,
+    places: np.ndarray,
+    summary: Summary,
+    significant: np.ndarray,
+    intervals: Ints | None,
+) -> np.ndarray:
+    """Draw a line at each change and shade its interval. Return the colour of each."""
+    is_weak = ~significant & ~summary.known & (intervals is not None)
+    is_found = ~is_weak & ~summary.known
+    is_outline = summary.turns is not None
+    kinds = (
+        (is_found, CHANGE, "--", "tested change" if is_outline else "change"),
+        (is_weak, UNTESTED, ":", "turn (not tested)" if is_outline else "not significant"),
+        (summary.known, KNOWN, "-", "known change"),
+    )
+    colours = np.full(len(places), CHANGE)
+    for chosen, colour, dashes, name in kinds:
+        colours[chosen] = colour
+        for i, place in enumerate(places[chosen]):
+            ax.axvline(place, color=colour, lw=1, ls=dashes, label=None if i else name)
+    for i, (low, high) in enumerate(() if intervals is None else intervals[is_found]):
+        last = high - 1 if summary.continuous else high
+        ax.axvspan(x[low - 1], x[last], color=CHANGE, alpha=0.15, lw=0, label=None if i else "95% interval")
+    return colours
 
 
 def plot_residuals(line: Timeline, e: Floats, model: Floats, axes: Sequence[Axes] | None) -> Sequence[Axes]:
@@ -103,13 +161,13 @@ def plot_residuals(line: Timeline, e: Floats, model: Floats, axes: Sequence[Axes
     return axes
 
 
-def plot_scores(scores: Floats, reported: int, ax: Axes | None) -> Axes:
+def plot_scores(scores: pd.Series, reported: int, ax: Axes | None) -> Axes:
     """Draw the score of 0, 1, 2, ... changes, and ring the number that was `reported`."""
     if ax is None:
         _, ax = plt.subplots(figsize=(5.5, 3.2), layout="constrained")
     ax.axhline(0, color=DATA, lw=0.7)
-    ax.plot(np.arange(len(scores)), scores, "o-", color=FIT, ms=4, label="best of each number")
-    if reported < len(scores):
+    ax.plot(scores.index, scores, "o-", color=FIT, ms=4, label="best of each number")
+    if reported in scores.index:
         ax.plot(reported, scores[reported], "o", color=CHANGE, ms=11, mfc="none", mew=1.5, label="reported")
     if np.abs(scores).max() > 200:  # A missed change may cost thousands, and would flatten the close calls.
         ax.set_yscale("symlog", linthresh=10)

@@ -74,14 +74,16 @@ def as_dict(
         "continuous": summary.continuous,
         "periods": list(summary.periods),
         "notes": list(summary.notes),
+        "log": summary.log,
+        "changes_in": summary.changes_in,
     }
 
 
 def _heading(summary: Summary) -> list[str]:
     subject = f"{printable(summary.name)}: " if summary.name else ""
-    noise = "independent"
+    noise = summary.handled.noise
     if summary.noise == "ar1":
-        noise = f"AR({max(summary.handled.lags, 1)}) with rho = {summary.rho:.2f}"
+        noise += f" with rho = {summary.rho:.2f}"
     return [
         f"{subject}{summary.headline} in {len(summary.timeline.index):,} observations",
         f"Method: {summary.method}, order {summary.order} ({summary.shape})",
@@ -94,25 +96,51 @@ def _tables(
     summary: Summary, changes: pd.DataFrame, segments: pd.DataFrame
 ) -> list[tuple[str, pd.DataFrame]]:
     """Return the tables for reading: short enough for a terminal, without columns that say nothing."""
-    segments = segments.drop(columns=["end_earliest", "end_latest"], errors="ignore")
-    keys = [f"level at the start, slope per {summary.timeline.unit}"] * (summary.order > 0)
-    keys += ["+/- one standard error"] * bool((segments.level_se > 0).any())
-    if not summary.order:
-        segments = segments.drop(columns=["slope", "slope_se"])
-    tables = [(f"Segments ({'; '.join(keys)})" if keys else "Segments", segments)]
+    tables = [_segments_for_reading(summary, segments)]
     if len(changes):
-        if summary.continuous:
-            changes = changes.drop(columns=["jump", "jump_se"])
-        tested, title = changes.p_value.notna(), "Changes"
-        if "earliest" in changes:  # A turn has no test, so its limits are no interval.
-            limits = {name: changes[name].astype(object).where(tested) for name in ("earliest", "latest")}
-            changes = changes.assign(**limits)
+        tables.insert(0, _changes_for_reading(summary, changes))
+    return [(title, _written(summary, table.dropna(axis=1, how="all"))) for title, table in tables]
+
+
+def _segments_for_reading(summary: Summary, segments: pd.DataFrame) -> tuple[str, pd.DataFrame]:
+    unit, keys = summary.timeline.unit, []
+    hidden = ["end_earliest", "end_latest"]
+    if summary.changes_in == "mean":
+        hidden.append("spread")
+    if summary.order == 0 or summary.log:
+        hidden += ["slope", "slope_se"]
+    if summary.order == 0:
+        hidden += ["percent_change", "percent_change_low", "percent_change_high"]
+    elif summary.log:
+        keys.append(f"percent change per {unit}, with 95% limits")
+    else:
+        keys.append(f"level at the start, slope per {unit}")
+    if (segments.level_se > 0).any():
+        keys.append("+/- one standard error")
+    title = f"Segments ({'; '.join(keys)})" if keys else "Segments"
+    return title, segments.drop(columns=hidden, errors="ignore")
+
+
+def _changes_for_reading(summary: Summary, changes: pd.DataFrame) -> tuple[str, pd.DataFrame]:
+    tested, hidden = changes.p_value.notna(), []
+    title = "Turns (not tested)" if summary.turns == len(changes) else "Changes"
+    if "earliest" in changes:  # A turn has no test, so its limits are no interval.
+        limits = {name: changes[name].astype(object).where(tested) for name in ("earliest", "latest")}
+        changes = changes.assign(**limits)
         if tested.any():
             title += " (earliest to latest is the 95% interval)"
-        if changes.significant.all() or not tested.any():
-            changes = changes.drop(columns="significant")
-        tables.insert(0, ("Turns (not tested)" if summary.turns == len(changes) else title, changes))
-    return [(title, _written(summary, table.dropna(axis=1, how="all"))) for title, table in tables]
+    if summary.method != "refined":  # The paper's methods stop by a rule of their own.
+        hidden += ["p_value", "significant"]
+    if changes.significant.all() or not tested.any():
+        hidden.append("significant")
+    if not changes.known.any():
+        hidden.append("known")
+    only_kinks = summary.order > 0 and (changes.jump == 0).all()
+    if only_kinks or summary.log:
+        hidden += ["jump", "jump_se"]
+    if only_kinks:
+        hidden += ["percent_jump", "percent_jump_low", "percent_jump_high"]
+    return title, changes.drop(columns=hidden, errors="ignore")
 
 
 def _written(summary: Summary, table: pd.DataFrame) -> pd.DataFrame:
@@ -121,14 +149,17 @@ def _written(summary: Summary, table: pd.DataFrame) -> pd.DataFrame:
     for name, values in table.items():
         if name in _LABEL_COLUMNS:
             text[name] = ["" if pd.isna(v) is True else summary.timeline.text(v) for v in values]
-        elif name == "significant":
+        elif name in ("significant", "known"):
             text[name] = ["yes" if v else "no" for v in values]
         elif name == "p_value":
             text[name] = ["<0.0001" if v < 1e-4 else _number(v, 2) for v in values]
         elif f"{name}_se" in table:
             pairs = zip(values, table[f"{name}_se"], strict=True)
             text[name] = [_with_error(v, se) for v, se in pairs]
-        elif not name.endswith("_se"):
+        elif f"{name}_low" in table:
+            triples = zip(values, table[f"{name}_low"], table[f"{name}_high"], strict=True)
+            text[name] = [_with_limits(*triple) for triple in triples]
+        elif not name.endswith(("_se", "_low", "_high")):
             text[name] = [_number(v, 4) for v in values] if values.dtype.kind == "f" else values.tolist()
     return pd.DataFrame(text)
 
@@ -141,6 +172,14 @@ def _with_error(value: float, se: float) -> str:
     if decimals > 8 or abs(value) + se >= 1e12:
         return f"{value:.4g} +/- {se:.2g}"
     return f"{value:z,.{decimals}f} +/- {se:,.{decimals}f}"
+
+
+def _with_limits(percent: float, low: float, high: float) -> str:
+    """Write a percentage, with its limits if it was estimated."""
+    text = f"{percent:+z.3g}%" if abs(percent) < 999.5 else f"{percent:+,.0f}%"
+    if not low < high:
+        return text
+    return f"{text} ({_number(low, 3)} to {_number(high, 3)})"
 
 
 def _number(value: float, digits: int) -> str:

@@ -2,10 +2,22 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from prutf._input.timeline import Timeline
 from prutf._input.validation import Ints
 
 SHAPES = ("constant", "linear", "quadratic", "cubic", "quartic", "quintic")
+HEAVY_TAILS = "Allowed for noise that is skewed or has heavy tails."
+
+
+@dataclass(frozen=True)
+class Rival:
+    """An account that scores nearly as well as the reported one, and has other changes."""
+
+    noise: str
+    n_changes: int
+    score: float  # Above the reported one.
 
 
 @dataclass(frozen=True)
@@ -13,9 +25,13 @@ class Handled:
     """What the detector allowed for, besides outliers and seasons."""
 
     missing: int = 0
-    heavy_tails: bool = False  # Or skewed ones.
-    uneven_spread: bool = False
-    lags: int = 0  # The order of the autoregression.
+    noise: str = "independent"  # The name of the noise model.
+    noise_notes: tuple[str, ...] = ()
+    heavy_tails: bool = False
+    rival: Rival | None = None
+    changes_of_mean: int = (
+        0  # Those that were allowed for but not reported, since only the spread was asked for.
+    )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,10 +44,14 @@ class Summary:
     order: int
     mixed: bool  # Whether some segments are levels and others lines.
     continuous: bool
+    log: bool
+    changes_in: str
     change_points: Ints
+    known: np.ndarray  # Which changes were given.
     turns: int | None  # How many of the changes are untested turns; None unless they are an outline.
     noise: str
     sigma: float
+    has_errors: bool
     rho: float
     periods: tuple[float, ...]
     outliers: Ints  # Rows as they were given.
@@ -55,7 +75,8 @@ class Summary:
     @property
     def notes(self) -> tuple[str, ...]:
         """One plain line for each thing that the detector handled."""
-        handled, lines = self.handled, []
+        handled = self.handled
+        lines: list[str] = []
         if self.turns is not None:
             lines.append(
                 "The series wanders or bends, so this is an outline: its turns describe it, without a test."
@@ -64,13 +85,19 @@ class Summary:
             lengths = " and ".join(f"{period:.5g}" for period in self.periods)
             seasons = "seasons" if len(self.periods) > 1 else "a season"
             lines.append(f"Allowed for {seasons} of {lengths} observations; the levels leave that out.")
-        if handled.lags and self.turns is None:
-            memory = f", over {handled.lags} lags" * (handled.lags > 1)
-            lines.append(f"Allowed for correlation between neighbouring observations{memory}.")
-        if handled.uneven_spread:
-            lines.append("Allowed for noise that is larger in some parts of the series than in others.")
-        if handled.heavy_tails:
-            lines.append("Allowed for noise that is skewed or has heavy tails.")
+        if self.turns is None:
+            lines += handled.noise_notes
+        if handled.heavy_tails and HEAVY_TAILS not in lines:
+            lines.append(HEAVY_TAILS)
+        if handled.rival is not None:
+            lines.append(self._close_call(handled.rival))
+        if handled.changes_of_mean:
+            others = counted(handled.changes_of_mean, "change")
+            lines.append(f"Allowed for {others} of the mean alone; changes_in='both' reports those too.")
+        if self.log:
+            lines.append("Fitted the logarithm: sigma, levels, slopes and jumps are on its scale.")
+        if self.has_errors:
+            lines.append("Weighted the observations by their error bars; sigma is their common factor.")
         if count := len(self.outliers):
             line = self.timeline
             first = self.outliers[:3] if line.rows is None else sorted(line.rows.argsort()[self.outliers])[:3]
@@ -81,10 +108,17 @@ class Summary:
         if self.timeline.tied:
             lines.append("Values of x repeat, so the noise is taken to be independent, with no season.")
         if self.timeline.rows is not None:
-            lines.append("Change points count the observations in order of x.")
+            order = "time" if self.timeline.is_dated else "x"
+            lines.append(f"Change points count the observations in order of {order}.")
         elif self.timeline.index.dtype.kind in "if" and not self.timeline.index.is_monotonic_increasing:
             lines.append("The index is out of order, so it only labels the rows; pass it as x to sort them.")
         return tuple(lines)
+
+    def _close_call(self, rival: Rival) -> str:
+        found = counted(rival.n_changes, "change")
+        if rival.n_changes == len(self.change_points):
+            found += " elsewhere"
+        return f"A close call: a rival account, {found} in {rival.noise} noise, scores only {rival.score:.1f} worse."
 
 
 def counted(count: int, noun: str) -> str:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from prutf._input.timeline import Timeline
 from prutf._input.validation import Floats, Ints
@@ -39,6 +40,13 @@ def change_table(
     table |= _per_unit(line, ["jump", "slope_change"], steps)
     table |= {"significant": significant, "p_value": p_values}
     return pd.DataFrame(table | _per_unit(line, ["jump_se", "slope_change_se"], errors))
+
+
+def with_percent(table: pd.DataFrame, column: str, name: str, freedom: float) -> pd.DataFrame:
+    """Add a difference of logarithms in percent, with its 95% limits from Student's t."""
+    reach = stdtrit(freedom, 0.975) * table[f"{column}_se"]
+    ends = {name: table[column], f"{name}_low": table[column] - reach, f"{name}_high": table[column] + reach}
+    return table.assign(**{key: 100 * np.expm1(values) for key, values in ends.items()})
 
 
 def _labels(line: Timeline, rows: Ints) -> pd.Index:

@@ -1,0 +1,12 @@
+"""The default detector: the changes, and the model of the noise, with the greatest marginal likelihood.
+
+    score = -2 log p(data | changes, noise model) + penalties of the changes + penalty of the noise model
+
+A series passes through once:
+
+model/       says what a span of the series costs under each noise model;
+search/      finds the changes with the least total cost;
+inference/   turns the winning account into places, standard errors, p-values and outlines.
+
+`accounts.py` runs the first two for every noise model, and `finding.py` hands the winner to the third.
+"""

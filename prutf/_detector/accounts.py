@@ -1,0 +1,111 @@
+"""Give every account of a series its hearing: with and without a season, under each noise model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from prutf._detector.model.account import CLOSE, Account, Hearing, Noise, NoiseModel, least_score
+from prutf._detector.model.noise import NOISE_MODELS, independent, noiseless, own_spread
+from prutf._detector.model.pieces import Pieces
+from prutf._detector.model.seasons import NO_SEASON, Season, backfit
+from prutf._detector.model.series import Series
+from prutf._detector.model.spikes import clip_spikes, resolution
+from prutf._detector.search import alternation, continuous
+from prutf._detector.search.candidates import candidate_edges
+from prutf._detector.search.periods import propose_season
+from prutf._input.validation import Floats, Ints
+from prutf.polynomials import remove_trend
+
+# Moving a change from a candidate to its best place gains about this much. It decides who is worth polishing.
+GAIN_FROM_POLISH = 3.0
+
+
+def hear_accounts(observed: Series, report: Callable[[str], None]) -> Hearing:
+    """Return the best account under each noise model, with and without the most promising season."""
+    observed = replace(observed, resolution=resolution(observed.values))
+    question = observed.question
+    exact = None if question.periods else noiseless.account(observed)
+    if exact is not None:
+        return Hearing(observed, exact.series, [exact], is_noiseless=True)
+
+    report("seasons")
+    versions = [] if question.periods else [prepare(observed, NO_SEASON)]
+    season = propose_season(observed.times, observed.values, question)
+    if season.cycles:
+        versions.append(prepare(observed, _refitted_with_changes(observed, season)))
+
+    accounts = []
+    for series in versions:
+        search = Searcher(series, report)
+        for model in _allowed_models(series):
+            accounts += model(series, search)
+    accounts = sorted(_polished(accounts), key=lambda account: account.score)
+    for account in accounts:
+        account.series.forget()
+    prepared = next(series for series in versions if series.season is accounts[0].series.season)
+    return Hearing(observed, prepared, accounts)
+
+
+def prepare(observed: Series, season: Season, *, clip: bool = True) -> Series:
+    """Take out the season and any polynomial that no change depends on, and clip the spikes."""
+    values = observed.values - season(observed.times) if season.cycles else observed.values
+    values = remove_trend(values, observed.question.degrees[0], observed.times)
+    if not clip:
+        return replace(observed, values=values)
+    clipped = clip_spikes(values, observed.weights, observed.question)
+    centred = clipped.values - clipped.values.mean()
+    spikes = values - clipped.values
+    series = replace(observed, values=centred, season=season, spikes=spikes, penalty=clipped.penalty)
+    if not season.cycles:
+        return series
+    noise_variance = max(float(np.var(np.diff(centred))) / 2, series.least_variance)
+    return replace(series, penalty=series.penalty + season.penalty(len(series), noise_variance))
+
+
+@dataclass(frozen=True, eq=False)
+class Searcher:
+    """The search that the noise models call. They all share the candidates of the prepared series."""
+
+    prepared: Series
+    report: Callable[[str], None]
+
+    @cached_property
+    def candidates(self) -> Ints:
+        return candidate_edges(self.prepared)
+
+    def __call__(self, series: Series, start: Noise, *, separate: bool = False) -> Account:
+        self.report(f"{start.name} noise")
+        if series.question.continuous and not separate:
+            return continuous.alternate(series, start)
+        return alternation.alternate(series, start, self.candidates)
+
+
+def _allowed_models(series: Series) -> list[NoiseModel]:
+    if series.question.changes_in != "mean":
+        return [own_spread.accounts]
+    return [model for model, options in NOISE_MODELS if series.question.noise in options]
+
+
+def _refitted_with_changes(observed: Series, season: Season) -> Season:
+    """Fit the season again beside a first guess at the changes, since each would otherwise echo in every cycle."""
+    series = prepare(observed, season)
+    pilot = alternation.alternate(series, independent.start(series), candidate_edges(series))
+
+    def fit_pieces(values: Floats) -> Floats:
+        return values - Pieces(series.times, values, series.weights, pilot.partition).residuals
+
+    return backfit(season, observed.times, observed.values - series.spikes, fit_pieces)
+
+
+def _polished(accounts: list[Account]) -> list[Account]:
+    """Move the changes of every account that could still come close to the best."""
+    best = least_score(accounts).score
+    polished = []
+    for account in accounts:
+        hope = CLOSE + GAIN_FROM_POLISH * len(account.partition.change_points)
+        if account.score < best + hope and not account.series.question.continuous:
+            account = alternation.polish(account)
+        polished.append(account)
+    return polished

@@ -1,0 +1,1 @@
+"""What follows from the winning account: places, standard errors, p-values, rivals and outlines."""

@@ -1,0 +1,79 @@
+"""The outline of a series that wanders: its few main turns, which describe it and test nothing.
+
+A price or a smooth curve holds too few independent observations to test its pieces. A test would find no
+change in it, or dozens. A person marks the turns that each explain a fair share of the picture.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from prutf._detector.model.account import Account, Costs, best_pieces
+from prutf._detector.model.gaussian import GaussianNoise
+from prutf._detector.model.penalties import later_penalty
+from prutf._detector.model.series import Partition, Series
+from prutf._detector.model.spans import Fits, Spans
+from prutf._detector.search.candidates import candidate_edges
+from prutf._detector.search.continuous import whitened_points
+from prutf._detector.search.kinks import find_kinks
+from prutf._detector.search.partitioning import best_partition
+from prutf._detector.search.splits import promising_places
+from prutf._input.validation import Floats, Ints
+
+# A series can be said to wander only if more points than this are worth one independent observation.
+WANDERING_MEMORY = 7.0
+# To test its pieces, a series needs about this many independent observations for each.
+OBSERVATIONS_PER_PIECE = 3.0
+# A turn must explain this share of the series' sum of squares.
+TURN_SHARE = 0.01
+# What a turn costs in an outline's score, so that the score reads like any other.
+TURN_PENALTY = 10.0
+# The turns are few, so they can be chosen from many candidates.
+CANDIDATES = 120
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutlineScale(GaussianNoise):
+    """No model of the noise, but a scale for plain least squares, on which a turn costs `TURN_PENALTY`."""
+
+    name: str = "outline"
+
+    def costs(self, series: Series, fits: Fits, variance: float) -> Costs:
+        degrees = series.question.degrees
+        misfit = {degree: fits.rss[degree] / variance for degree in degrees}
+        return Costs(misfit, occam={degree: np.zeros(1) for degree in degrees})
+
+
+def wanders(account: Account) -> bool:
+    """Say whether the series holds too few independent observations to test its pieces."""
+    memory = account.noise.correlation.memory
+    independent_observations = len(account.series) / memory
+    n_pieces = len(account.partition.degrees) + 3  # The noise's own parameters need observations too.
+    return memory > WANDERING_MEMORY and independent_observations < OBSERVATIONS_PER_PIECE * n_pieces
+
+
+def outline_scale(series: Series) -> OutlineScale:
+    """Return the scale on which a turn pays for itself if it explains its share of the sum of squares."""
+    # In a short series, a share of the squares may be less than the roughness of a single step.
+    roughness = float(later_penalty(series, 1) * np.var(np.diff(series.values)))
+    turn = max(TURN_SHARE * len(series) * series.prior_variance, roughness)
+    return OutlineScale(variance=turn / TURN_PENALTY)
+
+
+def outline(series: Series, tested: Ints) -> Account:
+    """Return the outline that passes through the `tested` changes."""
+    question = replace(series.question, known=tuple(tested.tolist()))
+    series = replace(series, question=question)
+    scale = outline_scale(series)
+    if question.continuous:
+        turns = find_kinks(whitened_points(series, scale), TURN_PENALTY, question.shortest(1), fixed=tested)
+        return Account(series, scale, Partition.at(turns, len(series), 1), np.nan)
+
+    def costs(spans: Spans) -> tuple[Floats, Ints]:
+        return best_pieces(series, scale.span_costs(series, spans), spans)
+
+    grid = np.linspace(0, len(series), CANDIDATES // 2).astype(np.intp)
+    candidates = series.allowed(np.concatenate([candidate_edges(series, CANDIDATES // 2), grid]))
+    partition = best_partition(costs, candidates, TURN_PENALTY)
+    nearby = np.concatenate([partition.edges, promising_places(series, costs, partition)])
+    return Account(series, scale, best_partition(costs, series.allowed(nearby), TURN_PENALTY), np.nan)

@@ -1,0 +1,58 @@
+"""Standard errors of the reported pieces, under the fitted noise and given the changes.
+
+Every estimate is a weighted sum wᵀy of the observations, so its variance is wᵀ Σ w, where Σ is the noise's
+covariance matrix. Lines that meet get the errors of lines that need not: a kink whose place is estimated from
+the same data ties them together no further (Hinkley, 1969).
+"""
+
+import numpy as np
+
+from prutf._detector.inference.fit import Fit
+from prutf._input.validation import Floats, Ints
+
+
+def coefficient_covariances(fit: Fit) -> Floats:
+    """Return the covariance matrix of each segment's coefficients."""
+    shape = fit.pieces.coefficients.shape
+    influences = np.array([_influence(fit, np.broadcast_to(unit, shape)) for unit in np.eye(shape[1])])
+    starts = fit.partition.edges[:-1]
+    correlated = _times_correlation(fit, influences, starts)
+    covariances = np.array(
+        [np.add.reduceat(influence * correlated, starts, axis=1) for influence in influences]
+    )
+    return covariances.transpose(2, 0, 1)
+
+
+def errors_at(fit: Fit, covariances: Floats, segments: Ints, times: Floats, derivative: int = 0) -> Floats:
+    """Return the standard error of this derivative of each segment's piece, at the matching time."""
+    powers = fit.pieces.powers(segments, times, derivative)
+    variances = np.einsum("ia,iab,ib->i", powers, covariances[segments], powers)
+    return np.sqrt(np.maximum(variances, 0.0))
+
+
+def errors_across(fit: Fit, times: Floats, derivative: int) -> Floats:
+    """Return the standard error of the step in this derivative at each change. The noise runs on through it."""
+    n_changes = len(times)
+    errors = np.zeros(n_changes)
+    for first in range(min(n_changes, 2)):  # Every second change at once, since those share no segment.
+        numbers = np.arange(first, n_changes, 2)
+        contrast = np.zeros_like(fit.pieces.coefficients)
+        contrast[numbers] = -fit.pieces.powers(numbers, times[numbers], derivative)
+        contrast[numbers + 1] = fit.pieces.powers(numbers + 1, times[numbers], derivative)
+        influence = _influence(fit, contrast)
+        starts = fit.partition.edges[numbers]
+        variances = np.add.reduceat(influence * _times_correlation(fit, influence[None], starts)[0], starts)
+        errors[numbers] = np.sqrt(np.maximum(variances, 0.0))
+    return errors
+
+
+def _influence(fit: Fit, contrast: Floats) -> Floats:
+    """Return w = W X (XᵀWX)⁻¹ c for a contrast c of the coefficients, times each observation's σ."""
+    return fit.weights * fit.pieces.evaluate(fit.pieces.solve(contrast)) * np.sqrt(fit.noise_variances)
+
+
+def _times_correlation(fit: Fit, vectors: Floats, starts: Ints) -> Floats:
+    """Multiply by the noise's correlation matrix, cut at the `starts` so that the stretches stay apart."""
+    gaps = fit.observed.gaps.copy()
+    gaps[starts] = np.inf
+    return fit.account.noise.correlation.times(vectors, gaps)

@@ -1,0 +1,135 @@
+"""What a noise model must offer, and an account of the series: a noise model with its best changes."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar, Protocol
+
+import numpy as np
+
+from prutf._detector.model.correlation import WHITE, Correlation
+from prutf._detector.model.penalties import SLOPE_PENALTY, end_penalties, total_penalty
+from prutf._detector.model.series import Partition, Series
+from prutf._detector.model.spans import Spans
+from prutf._input.validation import Floats, Ints
+
+# A rival whose score is within this of the best is a close call: its odds are better than 1 in 150.
+CLOSE = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Costs:
+    """-2 log of the marginal likelihood of each span, in two parts, for each degree that is allowed."""
+
+    misfit: dict[int, Floats]  # -2 log likelihood at the best coefficients.
+    occam: dict[int, Floats]  # What integrating the coefficients out adds.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Noise(ABC):
+    """A model of the noise, with values for its parameters."""
+
+    name: str
+    notes: tuple[str, ...] = ()  # What the report says of it.
+    variance: float
+    correlation: Correlation = WHITE
+    penalty: float = 0.0  # -2 log of the model's prior odds against white Gaussian noise.
+
+    has_one_variance: ClassVar[bool] = True  # False if each segment has a spread of its own.
+
+    @abstractmethod
+    def span_costs(self, series: Series, spans: Spans) -> Costs:
+        """Return the cost of each span, were it a segment."""
+
+    def segment_costs(self, series: Series, edges: Ints) -> Costs:
+        """Return the exact cost of each segment, as one column. A search may use a quicker approximation."""
+        return self.span_costs(series, Spans.between(edges))
+
+    def refitted(self, series: Series, partition: Partition) -> "Noise":
+        """Return the same model, with the parameters that suit what these pieces leave."""
+        return self
+
+    def on_its_scale(self, values: Floats) -> Floats:
+        """Return values of the series on the scale on which this model fits its pieces."""
+        return values
+
+    @property
+    def rho(self) -> float:
+        """The correlation of neighbours."""
+        return float(self.correlation(np.ones(1))[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """One explanation of a series, and its score. Lower is better."""
+
+    series: Series
+    noise: Noise
+    partition: Partition
+    score: float
+
+
+@dataclass(frozen=True, eq=False)
+class Hearing:
+    """All the accounts of an `observed` series, the best first, and the series `prepared` for the best."""
+
+    observed: Series
+    prepared: Series
+    accounts: list[Account]
+    is_noiseless: bool = False
+
+
+class Search(Protocol):
+    """What a noise model may ask of the search."""
+
+    def __call__(self, series: Series, start: Noise, *, separate: bool = False) -> Account:
+        """Return the best account from this start. With `separate`, the pieces never have to meet."""
+
+
+NoiseModel = Callable[[Series, Search], list[Account]]
+
+
+def least_score(accounts: list[Account]) -> Account:
+    return min(accounts, key=lambda account: account.score)
+
+
+def piece_cost(series: Series, costs: Costs, degree: int) -> Floats:
+    """Return the cost of each span with a piece of this degree. A slope that is optional is a choice."""
+    is_optional = degree > series.question.degrees[0]
+    return costs.misfit[degree] + costs.occam[degree] + (SLOPE_PENALTY if is_optional else 0.0)
+
+
+def best_pieces(series: Series, costs: Costs, spans: Spans, *, ends_pay: bool = True) -> tuple[Floats, Ints]:
+    """Return the cost of each span with its best piece, and that piece's degree. A forbidden span costs ∞."""
+    question = series.question
+    least = np.full(spans.lengths.shape, np.inf)
+    degrees = np.full(spans.lengths.shape, question.degrees[0])
+    for degree in costs.misfit:
+        cost = piece_cost(series, costs, degree)
+        is_better = (cost < least) & (spans.lengths >= question.shortest(degree))
+        least = np.where(is_better, cost, least)
+        degrees = np.where(is_better, degree, degrees)
+    allowed = spans.exists
+    for known in question.known:
+        allowed = allowed & ~((spans.starts < known) & (known < spans.ends))
+    if ends_pay:
+        least += end_penalties(series, spans.starts, spans.ends)
+    return np.where(allowed, least, np.inf), degrees
+
+
+def score(series: Series, noise: Noise, partition: Partition) -> float:
+    """Return -2 log p(data | changes, noise), plus the penalties of the changes, the noise and the series."""
+    penalties = (
+        total_penalty(series, len(partition.change_points), noise.rho) + noise.penalty + series.penalty
+    )
+    return total_cost(series, noise, partition) + penalties
+
+
+def total_cost(series: Series, noise: Noise, partition: Partition) -> float:
+    """Return the sum of the costs of the segments."""
+    costs = noise.segment_costs(series, partition.edges)
+    total = 0.0
+    for degree in costs.misfit:
+        total += piece_cost(series, costs, degree)[partition.degrees == degree].sum()
+    total += end_penalties(series, partition.edges[:-1], partition.edges[1:]).sum()
+    return float(total)

@@ -1,0 +1,18 @@
+"""The noise models. Each is a function from a series and a search to accounts of that series.
+
+A model that cannot apply to a series gives no account. To add a model, write its file and list it here.
+"""
+
+from prutf._detector.model.account import NoiseModel
+from prutf._detector.model.noise import ar1, cycle, few_values, independent, skewed, slow, uneven
+
+# Each model, and the values of the option `noise` that allow it.
+NOISE_MODELS: list[tuple[NoiseModel, set[str]]] = [
+    (independent.accounts, {"auto", "independent"}),
+    (ar1.accounts, {"auto", "ar1"}),
+    (cycle.accounts, {"auto"}),
+    (slow.accounts, {"auto"}),
+    (uneven.accounts, {"auto"}),
+    (few_values.accounts, {"auto", "independent"}),
+    (skewed.accounts, {"auto", "independent"}),
+]

@@ -1,0 +1,63 @@
+"""Noise that swings: AR(2) whose second partial correlation is negative.
+
+It describes a cycle of uneven length, such as that of sunspots (Yule, 1927), and also a smooth curve.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from prutf._detector.model.account import Account, Search
+from prutf._detector.model.correlation import Autoregression
+from prutf._detector.model.gaussian import GaussianNoise, unchanged
+from prutf._detector.model.penalties import CHOICE_PENALTY
+from prutf._detector.model.pieces import residuals
+from prutf._detector.model.series import Partition, Series
+
+# Nearer to 1 than this, the innovations are lost in rounding error.
+STRONGEST = 1 - 1e-5
+# Two partial correlations cannot be told from fewer runs of three neighbours than this.
+FEWEST_TRIPLES = 20
+
+
+@dataclass(frozen=True, kw_only=True)
+class CycleNoise(GaussianNoise):
+    name: str = "AR(2)"
+    notes: tuple[str, ...] = ("Allowed for correlation between neighbouring observations, over 2 lags.",)
+
+    def with_correlation_of(self, series: Series, partition: Partition) -> "CycleNoise":
+        partials = burg(series, partition)
+        if partials is None:
+            return self
+        return replace(self, correlation=Autoregression(partials))
+
+
+def accounts(series: Series, search: Search) -> list[Account]:
+    question = series.question
+    if series.has_ties or question.sigma is not None or question.shortest(question.degrees[0]) < 2:
+        return []
+    partials = burg(series, unchanged(series))
+    # Schwarz's criterion charges log n for the second lag. It saves about n times its square.
+    second_lag_penalty = math.log(len(series))
+    if partials is None or len(series) * partials[1] ** 2 < second_lag_penalty:
+        return []
+    noise = CycleNoise(variance=1.0, penalty=2 * CHOICE_PENALTY + second_lag_penalty)
+    return [search(series, noise.refitted(series, unchanged(series)))]
+
+
+def burg(series: Series, partition: Partition) -> tuple[float, float] | None:
+    """Estimate two partial correlations by Burg's method, from runs of three neighbours within a segment."""
+    errors = residuals(series, partition)
+    follows = np.abs(series.gaps - 1) < 0.5
+    follows[partition.edges[:-1]] = False
+    is_triple = follows[2:] & follows[1:-1]
+    if is_triple.sum() < FEWEST_TRIPLES:
+        return None
+    first, middle, last = errors[:-2][is_triple], errors[1:-1][is_triple], errors[2:][is_triple]
+    tiny = series.least_variance
+    rho = 2 * (middle @ first + middle @ last) / (first @ first + 2 * middle @ middle + last @ last + tiny)
+    forward, backward = last - rho * middle, first - rho * middle
+    partial = 2 * (forward @ backward) / (forward @ forward + backward @ backward + tiny)
+    # A positive second partial correlation is a slow swell beneath white noise, which has its own model.
+    return float(np.clip(rho, -STRONGEST, STRONGEST)), float(np.clip(partial, -STRONGEST, -1e-3))

@@ -1,0 +1,59 @@
+"""Skewed noise, such as that of delays: the logarithm of the height above a floor is Gaussian.
+
+The Jacobian of the logarithm puts the score back on the series' own scale, so that it compares with the
+others. A line on that scale would be a curve on the series' own, so this model has levels only.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from prutf._detector.model.account import Account, Search
+from prutf._detector.model.gaussian import GaussianNoise
+from prutf._detector.model.noise import independent
+from prutf._detector.model.penalties import CHOICE_PENALTY
+from prutf._detector.model.series import Series
+from prutf._input.validation import Floats
+
+# The floor lies as far below the least value as this quantile lies above it. Were it nearer, the logarithms
+# of the few least values would be wild.
+FLOOR_QUANTILE = 0.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class SkewedNoise(GaussianNoise):
+    name: str = "skewed"
+    notes: tuple[str, ...] = ("Allowed for noise that is skewed or has heavy tails.",)
+    penalty: float = 2 * CHOICE_PENALTY  # One choice is the logarithm, and the other its floor.
+    direction: float  # 1 if the long tail points up, and -1 if it points down.
+    floor: float
+
+    has_one_variance = False
+
+    def on_its_scale(self, values: Floats) -> Floats:
+        heights = self.direction * values - self.floor
+        return np.log(np.maximum(heights, np.finfo(float).tiny))
+
+
+def accounts(series: Series, search: Search) -> list[Account]:
+    question = series.question
+    if question.degrees[0] > 0 or question.sigma is not None or series.is_weighted or len(series) < 3:
+        return []
+    # How far each point stands above its two neighbours has the noise's skew, whatever the levels are.
+    peaks = -np.diff(series.values, 2)
+    direction = float(np.sign((peaks * peaks) @ peaks))
+    if not direction:
+        return []
+    upright = direction * series.values
+    margin = max(np.quantile(upright, FLOOR_QUANTILE) - upright.min(), np.sqrt(series.least_variance))
+    noise = SkewedNoise(variance=1.0, direction=direction, floor=float(upright.min() - margin))
+
+    logs = noise.on_its_scale(series.values)
+    logged = replace(
+        series,
+        values=logs,
+        question=replace(question, order=0),
+        resolution=series.resolution / margin,  # The logarithm stretches rounding the most at the floor.
+        penalty=series.penalty + 2 * float(logs.sum()),
+    )
+    return [search(logged, replace(noise, variance=independent.start(logged).variance))]

@@ -1,0 +1,121 @@
+"""The penalties of the changes: -2 log of their prior probability, calibrated to a false alarm rate."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import chdtrc
+
+from prutf._detector.model.series import Series
+from prutf._input.validation import Floats, Ints
+
+# Each departure from the simplest model, such as a slope or a change, is e times less probable beforehand.
+CHOICE_PENALTY = 2.0
+USUAL_ALPHA = 0.05
+SLOPE_PENALTY = 2.0
+LARGEST_GAIN = 2000.0  # The chance of such a gain is 0 in double precision.
+
+# How many chances noise has to gain from one split, and from a short stretch. These four were fitted to
+# simulated Gaussian noise, at orders 0 to 3 and n = 20 to 30,000.
+SPLIT_RATE = 1.5
+SPLIT_SCALE = 6.0
+STRETCH_RATE = 0.012
+STRETCH_POWER = 2.2
+
+
+def false_alarm_rate(gain: float, n: int, n_coefficients: int, rho: float = 0.0) -> float:
+    """Return the chance that noise alone, searched over n points, pays `gain` for a change.
+
+    The change adds `n_coefficients`. Noise can pay in two ways. One split may gain that much: a χ² tail, with
+    a number of chances that grows like log n. Or a short stretch may gain twice as much: a far smaller tail,
+    with a number of chances that grows like n.
+    """
+    p = n_coefficients
+    if gain <= p + 2:  # The formula describes the tail. Noise gains this little nearly always.
+        return 1.0
+    split_chances = SPLIT_RATE * p * math.log1p(n / (SPLIT_SCALE * p**2))
+    one_split = split_chances * (gain / 2) ** (p / 2) * math.exp(-gain / 2)
+    one_stretch = STRETCH_RATE * n * gain ** (p / 2 + STRETCH_POWER) * math.exp(-gain)
+    independent = -math.expm1(-(one_split + one_stretch) / math.gamma(p / 2))
+    return _in_correlated_noise(independent, n * float(chdtrc(p + 1, gain)), rho)
+
+
+def _in_correlated_noise(rate: float, bonferroni: float, rho: float) -> float:
+    """Move a rate towards Bonferroni's bound as ρ² nears 1: each step of a random walk is a fresh chance."""
+    walk = min(max(bonferroni, rate), 1.0)
+    likeness = max(rho, 0.0) ** 2
+    return rate ** (1 - likeness) * walk**likeness
+
+
+def kink_alarm_rate(gain: float, n: int, rho: float = 0.0) -> float:
+    """Return a bound on the chance that noise alone, searched over n points, pays `gain` for a kink.
+
+    As a kink moves along the points, its standardised hinge draws an arc of length √3 log n, or a little
+    less, on the unit sphere. Rice's formula turns that length into the expected number of exceedances.
+    """
+    independent = min(math.sqrt(3) * math.log(n) / math.pi * math.exp(-gain / 2), 1.0)
+    return _in_correlated_noise(independent, n * float(chdtrc(2, gain)), rho)
+
+
+@lru_cache(maxsize=1024)
+def critical_kink_gain(n: int, alpha: float, rho: float = 0.0) -> float:
+    """Return the gain of a kink that noise alone exceeds with probability `alpha`."""
+    if kink_alarm_rate(0.0, n, rho) <= alpha:
+        return 0.0
+    return brentq(lambda gain: kink_alarm_rate(gain, n, rho) - alpha, 0.0, LARGEST_GAIN)
+
+
+@lru_cache(maxsize=1024)
+def critical_gain(n: int, n_coefficients: int, alpha: float, rho: float = 0.0) -> float:
+    """Return the gain that noise alone exceeds with probability `alpha`."""
+    lowest = n_coefficients + 2.0
+    return brentq(lambda gain: false_alarm_rate(gain, n, n_coefficients, rho) - alpha, lowest, LARGEST_GAIN)
+
+
+def first_penalty(series: Series, rho: float) -> float:
+    """Return the penalty at which noise pays for a lone change with probability α.
+
+    Such a change also pays an Occam term for each of its coefficients and the `end_penalties`. Wherever it
+    lies, those come to about log n for each coefficient, so that much is taken off.
+    """
+    question = series.question
+    n_coefficients = question.degrees[0] + 1
+    n_tested = n_coefficients + (question.changes_in != "mean")
+    gain = critical_gain(len(series), n_tested, question.alpha, rho)
+    return gain - n_coefficients * math.log(len(series))
+
+
+def later_penalty(series: Series, j: int | Ints) -> Floats:
+    """Return the penalty of the j-th change: it could be in n places, and j changes could come in any order.
+
+    Dividing the odds of a change by 10 adds 2 log 10, so a smaller α adds 2 log of its ratio to the usual one.
+    """
+    strictness = 2 * math.log(USUAL_ALPHA / series.question.alpha)
+    return np.maximum(2 * np.log(len(series) / j) + CHOICE_PENALTY + strictness, CHOICE_PENALTY)
+
+
+def total_penalty(series: Series, n_changes: int, rho: float) -> float:
+    """Return the penalties of so many changes together. The known changes come first, and are free."""
+    first_paid = len(series.question.known) + 1
+    total = float(later_penalty(series, np.arange(max(first_paid, 2), n_changes + 1)).sum())
+    if first_paid == 1 and n_changes:
+        total += first_penalty(series, rho)
+    return total
+
+
+def end_penalties(series: Series, starts: Ints, ends: Ints) -> Floats:
+    """Return what each span pays for being a short first or last segment.
+
+    A short segment has a small Occam term, log of its length for each coefficient. Left at that, false
+    changes would crowd at the two ends of the series. This prior on the place of a change evens them out.
+    """
+    n = len(series)
+    at_an_end = (starts == 0) | (ends == n)
+    n_coefficients = series.question.degrees[0] + 1
+    return np.where(at_an_end, n_coefficients * np.log(n / (ends - starts)), 0.0)
+
+
+def occam_penalty(information: Floats, variance: float | Floats, prior_variance: float) -> Floats:
+    """Return what integrating out a coefficient costs: log of its prior over its posterior variance."""
+    return np.log1p(information * (prior_variance / variance))

@@ -1,0 +1,83 @@
+"""Wild values, which are clipped before any search, and the rounding that limits how tame a value can be."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from prutf._detector.question import Question
+from prutf._input.validation import Floats
+from prutf.polynomials import rounding_level
+
+# A spike lies further from the running median than this many typical steps, about 3σ in Gaussian noise.
+BAND = 3.0
+# With no order given, a run of up to this many wild values is a spike, and a longer one is a segment.
+LONGEST_SPIKE = 4
+# The typical step near a point is the median of this many, so that a noisy stretch has a wider band.
+NEARBY_STEPS = 41
+# Values count as rounded if this share of their second differences is exactly 0.
+LEAST_TIES = 0.1
+# So many observations show the rounding and the typical step as well as all of them would.
+ENOUGH_OBSERVATIONS = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class Clipped:
+    """A series with its spikes pulled in."""
+
+    values: Floats
+    penalty: float  # What the spikes cost beyond their misfit, so that clipping is not free.
+
+
+def clip_spikes(values: Floats, weights: Floats, question: Question) -> Clipped:
+    """Pull wild values back towards the running median (Hampel, 1974): the wilder they are, the further."""
+    reach = _longest_spike(len(values), question)
+    steps = np.abs(np.diff(values))
+    if reach == 0 or not steps.any():
+        return Clipped(values, 0.0)
+    centres = _running_median(values, reach)
+    deviations = values - centres
+    # An observation with a long error bar may stray further.
+    allowance = BAND * np.sqrt(np.maximum(np.median(weights[:ENOUGH_OBSERVATIONS]) / weights, 1.0))
+    sample = steps[:: 1 + len(steps) // ENOUGH_OBSERVATIONS]
+    typical = np.median(sample) or np.median(steps[steps > 0])
+    typical = max(typical, question.sigma or 0.0)
+    suspects = np.flatnonzero(np.abs(deviations) > allowance * typical)
+
+    width = min(NEARBY_STEPS, len(steps))
+    firsts = (suspects - width // 2).clip(0, len(steps) - width)
+    nearby = np.median(steps[firsts[:, None] + np.arange(width)], axis=1)
+    excess = np.abs(deviations[suspects]) / (allowance[suspects] * np.maximum(nearby, typical))
+    rows, excess = suspects[excess > 1], excess[excess > 1]
+
+    clipped = values.copy()
+    clipped[rows] = centres[rows] + deviations[rows] / excess**2
+    # At the band an observation costs BAND². Beyond it, its density falls like Cauchy's, as 1 / excess².
+    misfit_removed = BAND**2 * (1 - 1 / excess**2)
+    return Clipped(clipped, float((misfit_removed + 4 * np.log(excess)).sum()))
+
+
+def _longest_spike(n: int, question: Question) -> int:
+    """Return the longest run that counts as a spike: one that is too short to be a segment."""
+    if n < 2 * LONGEST_SPIKE:  # So few steps do not show what is typical.
+        return 0
+    longest = max(min(LONGEST_SPIKE, n // 20), 1)  # In a short series, four points are much of the data.
+    if question.order is not None:
+        longest = question.order + 1
+    if question.min_size is not None:
+        longest = min(longest, question.min_size - 1)
+    return longest
+
+
+def _running_median(values: Floats, reach: int) -> Floats:
+    """Return the median of each point and `reach` more on either side. The ends are mirrored."""
+    return median_filter(values, 2 * reach + 1, mode="mirror")
+
+
+def resolution(values: Floats) -> float:
+    """Return the step to which the values were rounded, or 0 if their second differences show no ties."""
+    bends = np.abs(np.diff(values[:ENOUGH_OBSERVATIONS], 2))
+    is_tie = bends <= 4 * rounding_level(values)
+    if is_tie.all() or is_tie.mean() < LEAST_TIES:
+        return 0.0
+    return float(bends[~is_tie].min())

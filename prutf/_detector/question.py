@@ -1,0 +1,37 @@
+"""What the user asked of the detector."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Question:
+    """The options of `prutf.detect`, already checked. Times are in steps of the series."""
+
+    order: int | None = None
+    alpha: float = 0.05
+    sigma: float | None = None
+    noise: str = "auto"
+    min_size: int | None = None
+    continuous: bool = False
+    periods: tuple[float, ...] = ()  # Seasons that are known to be there.
+    calendar: tuple[float, ...] = ()  # Seasons that the series' dates make likely, such as a week.
+    changes_in: str = "mean"
+    n_changes: int | None = None
+    min_jump: float | None = None
+    log: bool = False  # True if the values are logarithms, whose changes are sized on the original scale.
+    known: tuple[int, ...] = ()  # Change points that are given, counted among the observed values.
+
+    @property
+    def degrees(self) -> tuple[int, ...]:
+        """The degrees that a piece may have: the given order, or else a level or a line."""
+        if self.order is None:
+            return (0, 1)
+        return (self.order,)
+
+    def shortest(self, degree: int) -> int:
+        """Return the fewest observations in a piece of this degree: by default, one more than fix it."""
+        if self.min_size is None:
+            return degree + 2
+        if degree > self.degrees[0]:  # A slope is optional, and two points are no evidence for one.
+            return max(self.min_size, degree + 2)
+        return self.min_size

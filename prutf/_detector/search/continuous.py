@@ -1,0 +1,82 @@
+"""The search under one noise model, for lines that meet.
+
+Such pieces cannot be fitted one by one, so their score is no sum over spans. Instead the broken line is
+fitted whole and taken out, and what remains is scored as a series with no change.
+"""
+
+import math
+
+import numpy as np
+
+from prutf._detector.model.account import Account, Noise, least_score, score
+from prutf._detector.model.correlation import Autoregression, delayed
+from prutf._detector.model.gaussian import GaussianNoise
+from prutf._detector.model.penalties import critical_kink_gain, later_penalty
+from prutf._detector.model.series import Partition, Series
+from prutf._detector.search.broken_line import Points, fit_broken_line
+from prutf._detector.search.kinks import find_kinks
+from prutf._input.validation import Ints
+
+MOST_ROUNDS = 4
+# The first kink gets this share of α. Noise spends the rest on pairs of kinks, and on rival noise models.
+SHARE_OF_ALPHA = 0.6
+
+
+def alternate(series: Series, noise: Noise) -> Account:
+    """Return the best account that is met on the way from this noise."""
+    known = np.array(series.question.known, dtype=np.intp)
+    accounts = {known.tobytes(): account_of(series, noise, known)}
+    kinks = known
+    for _ in range(MOST_ROUNDS):
+        penalty = next_penalty(series, len(kinks), noise.rho)
+        points = whitened_points(series, noise)
+        kinks = find_kinks(points, penalty, series.question.shortest(1), fixed=known, start=kinks)
+        if kinks.tobytes() in accounts:
+            break
+        account = accounts[kinks.tobytes()] = account_of(series, noise, kinks)
+        noise = account.noise
+    return least_score(list(accounts.values()))
+
+
+def account_of(series: Series, noise: Noise, kinks: Ints) -> Account:
+    """Fit the noise model to what this broken line leaves, and score the two together."""
+    line = fit_broken_line(whitened_points(series, noise), kinks)
+    errors = series.values - np.interp(series.times, line.knots, line.heights)
+    remainder = series.less_its_pieces(errors)
+    whole = Partition.at([], len(series), 1)
+    noise = noise.refitted(remainder, whole)
+    total = score(remainder, noise, whole) + _total_penalty(series, len(kinks), noise)
+    return Account(series, noise, Partition.at(kinks, len(series), 1), total)
+
+
+def next_penalty(series: Series, n_kinks: int, rho: float) -> float:
+    """Return the penalty of one more kink. The first is calibrated to α, and none costs less than that."""
+    first = critical_kink_gain(len(series), SHARE_OF_ALPHA * series.question.alpha, rho)
+    if not n_kinks:
+        return first
+    return max(first, float(later_penalty(series, n_kinks + 1)))
+
+
+def _total_penalty(series: Series, n_kinks: int, noise: Noise) -> float:
+    """Return the penalties of the kinks that are not known, and the Occam terms of all slopes after the second."""
+    paid = range(len(series.question.known), n_kinks)
+    penalties = sum(next_penalty(series, count, noise.rho) for count in paid)
+    information = len(series) / (n_kinks + 1) / noise.correlation.memory
+    occam = math.log1p(information * series.prior_variance / noise.variance)
+    return penalties + max(n_kinks - 1, 0) * occam
+
+
+def whitened_points(series: Series, noise: Noise) -> Points:
+    """Return the series as independent points of variance 1. The search allows for one lag of correlation."""
+    assert isinstance(noise, GaussianNoise)
+    autoregression, variance = noise.in_search()
+    if not autoregression.lags:
+        return Points(series.times, series.times, series.values, series.weights / variance)
+    prediction = Autoregression((autoregression.rho,)).predict(series.gaps, series.gaps)
+    scales = np.sqrt(series.weights)
+    pull = prediction.links[0] * delayed(scales, 1)
+    constant = scales - pull  # The whitened column of ones.
+    constant = np.where(constant == 0, np.finfo(float).eps, constant)
+    positions = (scales * series.times - pull * delayed(series.times, 1)) / constant
+    values = (scales * series.values - pull * delayed(series.values, 1)) / constant
+    return Points(series.times, positions, values, constant**2 / (prediction.variances * variance))

@@ -1,0 +1,169 @@
+"""Propose a season. The calendar and the periodogram suggest periods; the score decides later.
+
+Noise spreads its power smoothly over the frequencies, and a season piles it up at the multiples of one. In
+Whittle's (1953) approximation to the likelihood, fitting a wave gains twice its power over that of the noise
+at the same frequency.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.fft import next_fast_len, rfft
+from scipy.optimize import minimize_scalar
+
+from prutf._detector.model.seasons import NO_SEASON, Cycle, Season, backfit, coefficients_penalty
+from prutf._detector.question import Question
+from prutf._input.validation import Floats
+from prutf.noise import lag_one
+from prutf.polynomials import detrend
+
+# Quarters, working days, days, months, hours, the hours of a week, and a year of weeks or days.
+CALENDAR = (4, 5, 7, 12, 24, 168, 365.25 / 7, 365.25)
+# Times log n, for one of those periods: as much as a change, whose place is one of n.
+CALENDAR_PENALTY = 2.0
+# Times log n, for any other period. Regular stairs and teeth repeat too, and this sides with the changes.
+OTHER_PERIOD_PENALTY = 10.0
+# For the same reason such a season must be smooth. Only the calendar's may have sharp corners.
+OTHER_PERIOD_HARMONICS = 3
+# A cycle with more harmonics than this gives each phase a value of its own instead.
+MOST_HARMONICS = 24
+# A period as short as a year of months has so few harmonics that it keeps them all.
+SHORT_PERIOD = 12
+FEWEST_CYCLES = 3
+MOST_SEASONS = 2
+# The noise's power at a frequency is judged from this many neighbouring frequencies on either side.
+NEIGHBOURS = 14
+# Periods are looked for in at most this many steps, which holds three years of hours.
+LONGEST = 1 << 15
+# Jumps would drown a season in the periodogram. So steps are clipped at twice this quantile of their size.
+STEP_QUANTILE = 0.97
+
+
+@dataclass(frozen=True)
+class Proposal:
+    cycle: Cycle
+    saving: float  # How far it would lower the score, by Whittle's approximation.
+    is_sharp: bool = False  # Whether it may have any number of harmonics.
+
+
+NOTHING = Proposal(Cycle.flat(2, 1, 0.0), -math.inf)
+
+
+def propose_season(times: Floats, values: Floats, question: Question) -> Season:
+    """Return a first fit of the given periods or, if there are none, of those that promise a lower score."""
+    may_search = question.noise == "auto" and len(values) >= FEWEST_CYCLES * 4 and np.diff(times).all()
+    if not question.periods and not may_search:
+        return NO_SEASON
+    reach = max([LONGEST, *(FEWEST_CYCLES * period for period in question.periods)])
+    count = min(int(times.searchsorted(times[0] + reach)), int(reach))
+    times, values = times[:count], _without_jumps(values[:count])
+    if count < 3:
+        return Season(tuple(Cycle.flat(period, 1, 0.0) for period in question.periods))
+
+    def fit_line(rest: Floats) -> Floats:
+        return rest - detrend(rest, 1, times)[0]
+
+    season = NO_SEASON
+    for number in range(len(question.periods) or MOST_SEASONS):
+        periodogram = Periodogram(times, values - season(times))
+        if question.periods:
+            proposal = periodogram.propose(question.periods[number], 0.0, is_sharp=True)
+        else:
+            proposal = _best_proposal(periodogram, question.calendar, season)
+            if proposal.saving <= 0:
+                break
+        earlier = season.cycles
+        season = backfit(Season((*earlier, proposal.cycle)), times, values, fit_line)
+        # Strong harmonics leak into their neighbours and hide weak ones. So look again, now that they are gone.
+        remainder = Periodogram(times, values - season(times))
+        more = remainder.propose(proposal.cycle.period, 0.0, is_sharp=proposal.is_sharp)
+        if more.saving > 0 and more.cycle.n_coefficients > proposal.cycle.n_coefficients:
+            cycle = replace(more.cycle, penalty=proposal.cycle.penalty)
+            season = backfit(Season((*earlier, cycle)), times, values, fit_line)
+    return season
+
+
+def _without_jumps(values: Floats) -> Floats:
+    steps = np.diff(values, prepend=values[0])
+    limit = 2 * np.quantile(np.abs(steps), STEP_QUANTILE)
+    if not limit:
+        return values
+    return steps.clip(-limit, limit).cumsum()
+
+
+class Periodogram:
+    """The power at each frequency, of a series that is put on even steps and flattened by its lag-one correlation."""
+
+    def __init__(self, times: Floats, values: Floats) -> None:
+        steps = times[0] + np.arange(int(times[-1] - times[0]) + 1)
+        even = detrend(np.interp(steps, times, values), 1)[0]
+        flattened = even[1:] - lag_one(even) * even[:-1]
+        self.values = flattened - flattened.mean()
+        self.n = len(steps)
+        self.size = next_fast_len(
+            4 * self.n, real=True
+        )  # Padding shows the power between Fourier frequencies.
+        self.power = np.abs(rfft(self.values, self.size)) ** 2
+
+    def gains(self, frequencies: Floats) -> Floats:
+        """Return what a wave gains at each frequency. The median of exponential powers is log 2 of their mean."""
+        around = frequencies[:, None] + np.arange(-NEIGHBOURS, NEIGHBOURS + 1) / self.n
+        folded = np.abs(around - np.rint(around))
+        power = self.power[np.minimum(np.rint(folded * self.size).astype(np.intp), len(self.power) - 1)]
+        noise = np.sort(power, axis=1)[:, NEIGHBOURS] / math.log(2)
+        return 2 * power[:, NEIGHBOURS] / (noise + 1e-12 * self.power.max() + np.finfo(float).tiny)
+
+    def propose(self, period: float, penalty: float, *, is_sharp: bool) -> Proposal:
+        """Return the cycle of this period whose number of harmonics saves the most."""
+        every = int(period / 2)
+        harmonics = np.arange(1, (every if is_sharp else min(every, OTHER_PERIOD_HARMONICS)) + 1)
+        gains = self.gains(harmonics / period).cumsum()
+        savings = gains - coefficients_penalty(gains, np.minimum(2 * harmonics, period - 1)) - penalty
+        best = int(savings[:MOST_HARMONICS].argmax())
+        if is_sharp and period <= SHORT_PERIOD:
+            return Proposal(Cycle.flat(period, every, penalty), float(savings[best]), is_sharp)
+        if len(savings) > MOST_HARMONICS and savings.max() > savings[best]:
+            return Proposal(Cycle.flat(period, None, penalty), float(savings[-1]), is_sharp)
+        return Proposal(Cycle.flat(period, best + 1, penalty), float(savings[best]), is_sharp)
+
+    def peak(self) -> float | None:
+        """Return the frequency that stands out the most from its neighbours, among the highest peaks."""
+        lowest = math.ceil((FEWEST_CYCLES + 0.5) * self.size / self.n)
+        inner = self.power[lowest:-1]
+        is_peak = (inner >= self.power[lowest - 1 : -2]) & (inner >= self.power[lowest + 1 :])
+        peaks = lowest + np.flatnonzero(is_peak)
+        if not len(peaks):
+            return None
+        highest = peaks[np.argsort(-self.power[peaks])[: 2 * NEIGHBOURS]] / self.size
+        return float(highest[self.gains(highest).argmax()])
+
+    def exact_period(self, period: float) -> float:
+        """Return the period of the nearest peak, as a whole number if that slips by under a tenth of a cycle."""
+        tapered = self.values * np.sqrt(np.hanning(len(self.values)))
+        angles = 2j * math.pi * np.arange(len(tapered))
+        bounds = 1 / period - 0.5 / self.n, min(1 / period + 0.5 / self.n, 0.5)
+        options = {"xatol": 0.005 / self.n}
+        found = minimize_scalar(lambda f: -abs(np.exp(f * angles) @ tapered), bounds=bounds, options=options)
+        whole = round(1 / found.x)
+        slip = self.n * abs(found.x - 1 / whole)
+        return float(whole if slip < 0.1 else 1 / found.x)
+
+
+def _best_proposal(periodogram: Periodogram, calendar: tuple[float, ...], season: Season) -> Proposal:
+    """Return the most promising cycle that the season does not have yet."""
+    n = periodogram.n
+    taken = {cycle.period for cycle in season.cycles}
+    named = [period for period in sorted({*CALENDAR, *calendar} - taken) if 2 <= period <= n / FEWEST_CYCLES]
+    proposals = [
+        periodogram.propose(period, CALENDAR_PENALTY * math.log(n), is_sharp=True) for period in named
+    ]
+    frequency = periodogram.peak()
+    penalty = OTHER_PERIOD_PENALTY * math.log(n)
+    if frequency is not None and periodogram.propose(1 / frequency, penalty, is_sharp=False).saving > 0:
+        period = periodogram.exact_period(1 / frequency)
+        for multiple in range(1, OTHER_PERIOD_HARMONICS + 1):  # The highest peak may be an overtone.
+            is_new = all(n * abs(1 / (multiple * period) - 1 / other) > 1 for other in {*taken, *named})
+            if is_new and multiple * period <= n / FEWEST_CYCLES:
+                proposals.append(periodogram.propose(multiple * period, penalty, is_sharp=False))
+    return max(proposals, key=lambda proposal: proposal.saving, default=NOTHING)

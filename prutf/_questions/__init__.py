@@ -1,1 +1,0 @@
-"""The next questions: lines that meet, how sure a change is, and what else would fit."""

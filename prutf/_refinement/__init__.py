@@ -1,1 +1,0 @@
-"""The refined detector, which is not in the paper. `pipeline.refine` runs its stages in order."""

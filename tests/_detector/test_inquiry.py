@@ -1,0 +1,111 @@
+"""Given counts, rivals and p-values. The rates are small versions of those in benchmarks/evidence.py."""
+
+from itertools import combinations, pairwise
+
+import numpy as np
+import pytest
+
+from benchmarks.evidence import measure
+from prutf import datasets, detect, signals
+from prutf._detector.model.penalties import critical_gain, false_alarm_rate
+
+T = np.arange(200)
+STEP = signals.noise(200, 1, 0) + 3 * (T >= 120)
+WALK = signals.noise(500, 1, 0).cumsum()
+
+
+def rss(y, cuts, order):
+    parts = [y[lo:hi] for lo, hi in pairwise([0, *cuts, len(y)])]
+    if min(map(len, parts)) < order + 2:
+        return np.inf
+    return sum(np.polyfit(np.arange(len(part)), part, order, full=True)[1][0] for part in parts)
+
+
+@pytest.mark.parametrize("order", [0, 1])
+@pytest.mark.parametrize("seed", range(3))
+def test_given_counts_and_rivals_match_exhaustive_search(order, seed):
+    y = signals.noise(18, 1, seed) + 2 * (T[:18] >= 8)
+    free = detect(y, order, sigma=1, noise="independent")
+    rivals = free.alternatives(3).change_points
+    for k in range(4):
+        best = list(min(combinations(range(1, 18), k), key=lambda cuts: rss(y, cuts, order)))
+        assert detect(y, order, sigma=1, noise="independent", n_changes=k).change_points.tolist() == best
+        assert rivals[k] == (free.change_points.tolist() if k == len(free.change_points) else best)
+
+
+def test_a_long_series_gives_up_its_changes_strongest_first():
+    y = signals.noise(3000, 1, 0) + np.repeat([0, 30, 20, 24], [700, 800, 900, 600])
+    table = detect(y, 0).alternatives(5)
+    assert table.change_points[:4].tolist() == [[], [700], [700, 1500], [700, 1500, 2400]]
+    assert table.change_points.map(len).tolist() == table.n_changes.tolist() == list(range(6))
+    assert (table.score.idxmin(), table.score[3]) == (3, 0)
+
+
+def test_with_known_noise_a_score_is_the_sum_of_squares_plus_prices():
+    table = detect(STEP, 0, sigma=1, noise="independent").alternatives(1)
+    gain = rss(STEP, [], 0) - rss(STEP, table.change_points[1], 0)
+    assert 2 * np.log(200) - 2 < gain - table.score[0] < 2 * np.log(200) + 8
+
+
+def test_rivals_stop_where_there_is_no_more_room():
+    assert detect(STEP[:9], 0).alternatives(50).n_changes.tolist() == [0, 1, 2, 3]
+    with pytest.raises(ValueError, match="k must be at least 0"):
+        detect(STEP).alternatives(-1)
+    with pytest.raises(ValueError, match="no alternatives; use method='refined'"):
+        detect(STEP, 0, method="mprutf").alternatives()
+
+
+def test_an_outline_is_about_the_best_of_its_rivals():
+    result = detect(WALK)
+    scores = result.alternatives(len(result.change_points) + 3).score
+    assert result.is_outline and scores.min() > -5 and scores[0] > 50
+
+
+@pytest.mark.parametrize(("length", "order"), [(30, 0), (200, 1), (50_000, 2)])
+@pytest.mark.parametrize("alpha", [0.001, 0.05, 0.2])
+def test_a_p_value_is_the_alpha_at_which_a_change_just_pays(length, order, alpha):
+    gain = critical_gain([length], order, alpha)
+    assert false_alarm_rate(gain, length, order, 0.0) == pytest.approx(alpha, rel=0.02)
+
+
+def test_p_values_bound_the_largest_gain_of_simulated_noise():
+    sums = np.random.default_rng(0).normal(size=(10_000, 200)).cumsum(axis=1)
+    c = np.arange(2, 199)
+    gains = ((sums[:, c - 1] - sums[:, -1:] * c / 200) ** 2 / (c * (1 - c / 200))).max(axis=1)
+    for chance in (0.2, 0.05, 0.01):
+        assert chance <= false_alarm_rate(np.quantile(gains, 1 - chance), 200, 0, 0.0) < 3 * chance
+
+
+@pytest.mark.parametrize(("background", "runs", "power"), [("independent", 150, 0.9), ("rho 0.5", 60, 0.35)])
+def test_size_power_and_coverage(background, runs, power):
+    rates = {row["check"]: row["rate"] for row in measure("order 0", background, runs)}
+    assert rates["size"] <= 0.1 and rates["power"] > power
+    assert min(rates["coverage of level"], rates["coverage of jump"]) > 0.85
+
+
+def test_only_the_real_one_of_several_given_changes_is_significant():
+    for y in (STEP, 3.0 * (T >= 120)):
+        changes = detect(y, 0, n_changes=3).changes
+        assert changes.significant.tolist() == (changes.change_point == 120).tolist()
+        assert changes.significant.tolist() == (changes.p_value <= 0.05).tolist()
+
+
+def test_an_outline_tests_its_jump_and_not_its_turns():
+    result = detect(WALK + 15 * (np.arange(500) >= 200))
+    changes = result.changes
+    jump, turns = changes[changes.significant], changes[~changes.significant]
+    assert result.is_outline and jump.change_point.tolist() == [200] and len(turns)
+    assert jump.p_value.item() < 1e-6 and abs(jump.jump.item() - 15) < 3 * jump.jump_se.item() < 60
+    assert turns[["p_value", "jump_se"]].isna().all(axis=None) and result.segments.level_se.isna().all()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_significant_in_an_outline_means_a_small_p_value(seed):
+    changes = detect(np.random.default_rng(seed).standard_t(2.5, 300).cumsum()).changes
+    assert changes.significant.tolist() == (changes.p_value <= 0.05).tolist()
+
+
+def test_the_papers_methods_give_no_errors_or_p_values():
+    result = detect(datasets.nile(), 0, method="mprutf")
+    assert result.changes.significant.tolist() == [True]
+    assert result.changes[["p_value", "jump_se"]].isna().all(axis=None)
