@@ -1,17 +1,15 @@
 """The flags that say how to read a file, and the reading itself."""
 
 import argparse
-import io
 import sys
-import warnings
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 
 from prutf._commands.console import given
-from prutf._reading import ChoiceError, read_series
-from prutf._reading.source import fetch
+from prutf._reading import series
+from prutf._reading.context import CHOICES, Context
+from prutf._reading.source import Source
 
 _READ_OPTIONS = (
     "time",
@@ -23,6 +21,11 @@ _READ_OPTIONS = (
     "separator",
     "encoding",
     "sheet",
+    "table",
+    "rows",
+    "header",
+    "time_format",
+    "censored",
 )
 
 
@@ -36,16 +39,28 @@ def add_choosing_flags(parser: argparse.ArgumentParser) -> None:
     times("--no-time", dest="time", action="store_const", const=False, help="keep the order of the file")
     times("--x", metavar="NAME", help="a column of numbers that may repeat, such as doses, in place of times")
     add("--where", metavar="NAME=VALUE", action="append", type=_condition, help="keep only these rows")
-    add("--combine", choices=["sum", "mean"], help="merge the rows that have the same time")
+    add("--combine", choices=CHOICES["combine"], help="merge the rows that have the same time")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--table", metavar="NAME", help="one of several tables in the file, by title or by position from 1")
 
 
 def add_settling_flags(parser: argparse.ArgumentParser) -> None:
     """Add the flags that settle what a file leaves ambiguous."""
-    add = parser.add_argument_group("settling an ambiguous file (a message says when)").add_argument
+    group = parser.add_argument_group("settling an ambiguous file (a message says when)")
+    add = group.add_argument
+    add("--rows", metavar="FIRST-LAST", help="the rows of the table, as 3-40, or 3- for all from row 3")
+    names = group.add_mutually_exclusive_group().add_argument
+    names("--header", metavar="ROW", type=int, help="the row that holds the names of the columns")
+    names("--no-header", dest="header", action="store_const", const=False, help="the columns have no names")
+    add("--time-format", metavar="FORMAT", help="the format of the times, such as %%d/%%m/%%Y")
+    add(
+        "--censored",
+        choices=CHOICES["censored"],
+        help="for <0.5, take the limit or half of it",
+    )
     add("--missing", metavar="WORD", action="append", help="a word or code for a missing value; repeatable")
-    add("--date-order", choices=["dmy", "mdy", "ymd"], help="how to read 01/02/03")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
+    add("--date-order", choices=CHOICES["date_order"], help="how to read 01/02/03")
+    add("--decimal", choices=CHOICES["decimal"], metavar="MARK", help="the decimal mark, . or ,")
     add("--separator", metavar="CHAR", help="the character between cells, or tab, or none")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
 
@@ -79,62 +94,33 @@ def _last_column(arguments: argparse.Namespace) -> str | None:
 
 def _read(arguments: argparse.Namespace, columns: Sequence[str | None]) -> list[pd.Series]:
     """Read some columns. None stands for the only column of values that is left."""
-    options = _options(arguments)
+    context = _context(arguments)
     if arguments.x is None:
-        return _read_each(_content(arguments.file), columns, options)
+        return series.read_columns(_source(arguments.file), columns, context)
     if arguments.combine is not None:
         raise ValueError("--x keeps every row, so --combine does not apply. To merge rows, use --time.")
-    places, *series = _read_each(_content(arguments.file), [arguments.x, *columns], options | {"time": False})
+    if arguments.time_format is not None:
+        raise ValueError("--x takes numbers, so --time-format does not apply. For times, use --time.")
+    context.time = False
+    places, *others = series.read_columns(_source(arguments.file), [arguments.x, *columns], context)
     if places.hasnans:
         raise ValueError(f"--x {arguments.x} has missing values. Fill them in, or remove their rows.")
-    return [values.set_axis(pd.Index(places)) for values in series]
+    index = pd.Index(places)
+    return [values.set_axis(index) for values in others]
 
 
-def _options(arguments: argparse.Namespace) -> dict[str, Any]:
+def _context(arguments: argparse.Namespace) -> Context:
     options = given(arguments, _READ_OPTIONS)
     if "where" in options:
         options["where"] = dict(arguments.where)
         if len(options["where"]) < len(set(arguments.where)):
             raise ValueError("--where names one column twice. Give one value for each column.")
-    return options
+    return Context(**options)
 
 
-def _content(file: str) -> bytes | str:
+def _source(file: str) -> Source:
     if file != "-":
-        return fetch(file)
+        return file
     if sys.stdin is None:
         raise ValueError("Standard input is closed. Give the path of a file.")
-    return fetch(getattr(sys.stdin, "buffer", sys.stdin))
-
-
-def _read_each(
-    content: bytes | str, columns: Sequence[str | None], options: dict[str, Any]
-) -> list[pd.Series]:
-    def read(column: str | None) -> pd.Series:
-        file = io.BytesIO(content) if isinstance(content, bytes) else io.StringIO(content)
-        return read_series(file, column, **options)
-
-    def remaining(taken: list[object]) -> pd.Series:
-        try:
-            return read(None)
-        except ChoiceError as error:
-            if error.option != "column" or not taken:
-                raise
-            names = [str(name) for name in error.candidates if name not in taken]
-            if len(names) != 1:
-                raise ChoiceError.among("The file holds several series", "column", names) from None
-            return read(names[0])
-
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        named = {column: read(column) for column in columns if column is not None}
-        taken = [series.name for series in named.values()]
-        series = [remaining(taken) if column is None else named[column] for column in columns]
-    for warning in {str(warning.message): warning for warning in caught}.values():
-        warnings.warn(warning.message, stacklevel=2)
-    names = [values.name for values in series]
-    for values in series:
-        if names.count(values.name) > 1:
-            raise ValueError(f"{values.name!r} cannot be both one column and another. Name each column once.")
-        if not values.index.equals(series[0].index):
-            raise ValueError("The columns have different times. Name the column of times with --time.")
-    return series
+    return getattr(sys.stdin, "buffer", sys.stdin)

@@ -1,7 +1,15 @@
-"""Read one series from a file as people really save it.
+"""Read a series from a file as people really save it.
 
-A file passes through `source` (bytes and text), `delimited` or `workbook` (a grid of cells), `layout` and
-`headers` (the table), `reshaping`, `columns` and `parts`, `times` and `numbers`. `series` joins the steps.
+`series` joins the steps. A file passes through them once, in this order:
+
+1. From bytes to a grid of cells: `source`, then `workbook`, or `delimited` with `separators` and
+   `fixed_width`.
+2. From the grid to one table with named columns: `stacked`, `layout`, `headers` and `reshaping`.
+3. Which columns hold the times and the values: `columns` and `parts`.
+4. From cells to times: `times`, with `dates`, `periods`, `elapsed`, `time_format` and `repeats`.
+5. From cells to values: `values`, with `decimal_mark`, `censored` and `codes`.
+
+The steps share what is known about one cell (`numbers` and `spellings`) and about one name (`names`).
 """
 
 from prutf._reading.messages import ChoiceError, ReadError, ReadWarning

@@ -8,19 +8,21 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from prutf._reading.arrays import map_shapes
 from prutf._reading.messages import ChoiceError, ReadError, option
+from prutf._reading.numbers import shape_of
 from prutf._reading.spellings import Day, iso_clock, split_clock, split_day
 from prutf._reading.table import Table
+from prutf._reading.time_format import advise_format
 
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ISO_SHAPE = re.compile(r"9999-99-99(?:[T ]99:99(?::99(?:\.9{1,6})?)?)?")
-_SHAPE = str.maketrans("012345678", "999999999")
 
 
 def read_dates(table: Table) -> pd.DatetimeIndex:
     """Return a table's one column as dates. A month, quarter or week is dated by its first day."""
     cells = table.cells[:, 0]
-    if all(map(_ISO_SHAPE.fullmatch, set("\0".join(cells).translate(_SHAPE).split("\0")))):
+    if map_shapes(_ISO_SHAPE.fullmatch, cells, shape_of, bool).all():
         with suppress(ReadError):  # 24:00, say, needs the longer way.
             return _parse(table, cells)
 
@@ -49,6 +51,9 @@ def read_dates(table: Table) -> pd.DatetimeIndex:
 def _not_dates(table: Table, faulty: np.ndarray) -> ReadError:
     order = table.context.date_order
     like = f"with {option('date_order', order)}" if order else "such as 2024-01-31"
+    if faulty.mean() > 0.5 and not order:  # The fault lies with the spelling, not with a few cells.
+        cell = table.describe(faulty.argmax(), 0)
+        return ReadError(f"{cell}, which is not a date {like}. {advise_format(table.sample(0))}")
     return table.refuse(faulty, 0, f"which is not a date {like}")
 
 
@@ -70,20 +75,23 @@ def _recognise(table: Table, texts: np.ndarray, split: Callable) -> tuple[np.nda
 
 def _check_periods(table: Table, days: list[Day], rows: np.ndarray) -> None:
     """Point out days mixed with months, and 'Jan 20', 'Jan 21', which may be days with no year."""
-    whole, doubt = [day.frequency != "day" for day in days], table.context.doubt
-    if any(whole) and any(day.day > 1 and not day.open_order for day in days):
-        cell = table.describe(rows[whole.index(True)], 0)
-        doubt(f"{cell}, with no day, unlike other rows. It was dated by its first day.")
-    short = len(days) > 1 and all(whole) and all(len(d.year) == 2 and 1 <= int(d.year) <= 31 for d in days)
-    if short and np.mean(np.diff([day.month for day in days]) == 0) > 0.5:
-        advice = "If it is a month and a day, add the year to the dates."
-        doubt(f"{table.describe(0, 0)}, which was read as a month and a year. {advice}")
+    has_no_day = [day.frequency != "day" for day in days]
+    if any(has_no_day) and any(day.day > 1 and not day.open_order for day in days):
+        cell = table.describe(rows[has_no_day.index(True)], 0)
+        table.context.doubt(f"{cell}, with no day, unlike other rows. It was dated by its first day.")
+    years_could_be_days = all(len(day.year) == 2 and 1 <= int(day.year) <= 31 for day in days)
+    if len(days) > 1 and all(has_no_day) and years_could_be_days:
+        same_month = np.diff([day.month for day in days]) == 0
+        if same_month.mean() > 0.5:
+            advice = "If it is a month and a day, add the year to the dates."
+            table.context.doubt(f"{table.describe(0, 0)}, which was read as a month and a year. {advice}")
 
 
 def _centuries(years: set[int]) -> dict[int, int]:
     """Complete two-digit years so that they lie close together and end within ten years from now."""
     ordered = sorted(years) or [0]
-    last = ordered[int(np.diff([*ordered, ordered[0] + 100]).argmax())]
+    gaps = np.diff([*ordered, ordered[0] + 100])
+    last = ordered[int(gaps.argmax())]  # The series ends where the widest gap begins.
     horizon = datetime.date.today().year + 10
     end = horizon - (horizon - last) % 100
     return {year: end - (last - year) % 100 for year in years}
@@ -123,7 +131,8 @@ def _choose_order(table: Table, days: list[Day], rows: np.ndarray, codes: np.nda
     # Any date such as 13/01/20 has a year-first reading. It counts only if it makes a tighter series.
     if valid and not readings["ymd"].hasnans and _evenness(readings["ymd"]) > 0.7:
         spans = [readings[order].max() - readings[order].min() for order in ["ymd", *valid]]
-        valid += ["ymd"] * (spans[0] < min(spans[1:]))
+        if spans[0] < min(spans[1:]):
+            valid.append("ymd")
     if len(valid) == 1:
         return valid[0]
     if not valid:

@@ -1,59 +1,65 @@
 """Find the names of a table's columns among the rows above it."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from prutf._reading.parts import fill_down
+from prutf._reading.arrays import fill_down, map_distinct
+from prutf._reading.context import Context
+from prutf._reading.grid import Grid
+from prutf._reading.messages import option, quote
+from prutf._reading.names import distinct_names, role
 from prutf._reading.spellings import as_year, kind_of, period, share
-from prutf._reading.table import Grid, role
 
 _UNITS = re.compile(
     r"(?i)[(\[].*[)\]]|units?:?|[ymdh]{2,4}([-/.: ][ymdhs]{2,4})+|°.|deg ?[cf]|[-%]|utc|\d+[sdn]|\d+ ?= ?100"
 )
-_TITLE = re.compile(r"(?i)(series )?(title|titel|name|label|libellé|description):?")
+_UNIT_OF_TIME = re.compile(r"(?i)m?s|secs?|seconds?|minutes|hours|days")
+_TITLE = re.compile(r"(?i)(series )?(title|titel|name|label|libellé|description|variable|channel):?")
 KEY = re.compile(  # The start of a line of facts about the series.
-    _TITLE.pattern + r"|.*:|.*\b(notes?|units?|sources?|id|frequency|release.*|updated?|ticker|decimals|obs)"
+    _TITLE.pattern + r"|.*:|.*\b(notes?|units?|sources?|id|frequency|release.*|updated?|ticker|decimals|obs"
+    r"|type|method|sensor|serial.*|adjust.*|aggregat.*|scale|zone|interval|latitude|longitude|elevation)"
 )
-
-
-def distinct_names(names: Iterable[str]) -> list[str]:
-    """Number the second and later uses of a name."""
-    uses: defaultdict[str, Iterator[int]] = defaultdict(lambda: count(1))
-    return [f"{name} ({use})" if (use := next(uses[name])) > 1 else name for name in names]
+_ABOUT_TIME = re.compile(r"(?i).*(date|time|year|quarter|month|week|day|hour|period|when|sampled).*")
 
 
 def time_columns(names: Sequence[str] | np.ndarray) -> dict[int, str]:
     """Map the columns, if there are several, whose names are dates or a run of years to those times."""
     dates = {j: name for j, name in enumerate(names) if kind_of(name) == "date"}
-    ends = {j: end for j, name in enumerate(names) if kind_of(end := name.rpartition(" ")[2]) == "date"}
-    dates = ends | dates if len(ends) >= 12 else dates  # Each may follow the series' name: Prices 2020M01.
-    years = {j: year for j, name in enumerate(names) if (year := as_year(name))}
-    steps = np.diff(list(map(int, years.values())))
-    run = len(years) >= 3 and set(np.sign(steps)) in ({1}, {-1}) and np.median(np.abs(steps)) <= 10
-    return dict(sorted((dates | years).items())) if len(dates) >= 3 else years if run else {}
+    last_words = {j: name.rpartition(" ")[2] for j, name in enumerate(names)}
+    ends = {j: word for j, word in last_words.items() if kind_of(word) == "date"}
+    if len(ends) >= 12:  # Each date follows the series' name, as in Prices 2020M01.
+        dates = ends | dates
+    years = {j: as_year(name) for j, name in enumerate(names) if as_year(name)}
+    if len(dates) >= 3:
+        return dict(sorted((dates | years).items()))
+    if len(years) < 3:
+        return {}
+    steps = np.diff([int(year) for year in years.values()])
+    is_ordered = np.all(steps > 0) or np.all(steps < 0)
+    return years if is_ordered and np.median(np.abs(steps)) <= 10 else {}
 
 
 def carry_years(column: np.ndarray) -> None:
     """Where years head runs of months or quarters in one column, write the year before each of them."""
-    if sum(period(cell) != "" for cell in column[:50]) >= 6:
-        years = fill_down(np.array([as_year(cell[:5].strip()) for cell in column], dtype=object))
-        bare = np.array([period(cell) != "" for cell in column]) & (years != "")
-        if len(set(years[bare])) > 1:
-            column[bare] = years[bare] + " " + column[bare]
+    if sum(period(cell) != "" for cell in column[:50]) < 6:
+        return
+    years = fill_down(map_distinct(lambda cell: as_year(cell[:5].strip()), column))
+    bare = (map_distinct(period, column) != "") & (years != "")
+    if len(set(years[bare])) > 1:
+        column[bare] = years[bare] + " " + column[bare]
 
 
 def dated_header(cells: np.ndarray) -> int | None:
     """Find a header with the times along it and numbers below. Years in a row above are written into it."""
     for i, row in enumerate(cells[:-1][:100]):
-        periods = np.array([period(cell) != "" for cell in cells[i + 1]] if any(map(as_year, row)) else [])
-        if periods.sum() >= 4 and all(map(as_year, (years := fill_down(row))[periods])):
-            cells[i + 1, periods] = years[periods] + " " + cells[i + 1, periods]
+        if _write_years_into(cells[i + 1], row):
             continue
-        if (columns := [*time_columns(row)]) and not any(map(kind_of, np.delete(row, columns))):
+        columns = list(time_columns(row))
+        if columns and not any(map(kind_of, np.delete(row, columns))):
             below = cells[i + 1 : i + 21, columns].ravel()
             return i if share(below, "number") > share(below, "date") else None
         if sum(bool(kind_of(cell)) for cell in row) >= 3:
@@ -61,38 +67,141 @@ def dated_header(cells: np.ndarray) -> int | None:
     return None
 
 
-def choose_header(above: np.ndarray, candidates: list[int], used: np.ndarray, lead: int) -> int | None:
-    """Choose the row that names the columns best: not units, formats or facts. Rows count back from -1."""
-    timely = [role(key) in ("date", "time", "year", "month", "day") for key in above[-25:, lead]]
-    fact = [len(used) > 1 and bool(KEY.fullmatch(r[lead]) or share(r[used], "date")) for r in above[-25:]]
+def _write_years_into(row: np.ndarray, above: np.ndarray) -> bool:
+    """Put years before the months or quarters that they stand above, and tell whether there were any."""
+    if not any(map(as_year, above)):
+        return False
+    periods = np.array([period(cell) != "" for cell in row])
+    years = fill_down(above)[periods]
+    if periods.sum() < 4 or not all(map(as_year, years)):
+        return False
+    row[periods] = years + " " + row[periods]
+    return True
 
-    def merit(i: int) -> tuple:
-        names = above[i, used]
-        return not any(map(_UNITS.fullmatch, names)), np.count_nonzero(names), timely[i], not fact[i], i
 
-    best = max((i for i in candidates if i >= -3), key=merit, default=None)
-    if best is None or timely[best] or len(candidates) < 2 or not (fact[best] or fact[-1]):
-        return best
-    return max(candidates, key=lambda i: (bool(_TITLE.fullmatch(above[i, lead])), not fact[i], -i))
+class _Candidate(NamedTuple):
+    """A row that could hold the names. The better of two compares as the greater."""
+
+    is_not_units: bool
+    count_of_names: int
+    names_the_time: bool
+    is_not_fact: bool
+    position: int
+    key: str  # Its cell above the first column of data.
+    has_figures: bool  # Whether all its other cells are data.
+
+    @property
+    def count_of_values(self) -> int:
+        """The count of its names other than the key."""
+        return self.count_of_names - bool(self.key)
+
+
+def choose_header(
+    above: Grid, positions: list[int], used: np.ndarray, lead: int, context: Context
+) -> int | None:
+    """Choose the row that names the columns as a person would: not units, formats, facts or settings."""
+    rows = [_candidate(above.cells[i], i, used, lead) for i in positions]
+    nearest = [row for row in rows if row.position >= len(above) - 3]  # Two rows of units may come between.
+    if not nearest:
+        return None
+    best = max(nearest)
+    worded = [row for row in rows if row.is_not_units and not row.has_figures]
+    full = [row for row in worded if row.count_of_values >= best.count_of_values]
+    timely = [row for row in full if row.names_the_time and not _UNIT_OF_TIME.fullmatch(row.key)]
+    if best.names_the_time:
+        # In "Time,CH1" above "seconds,volts", the upper row has the names.
+        is_unit = _UNIT_OF_TIME.fullmatch(best.key) and timely and timely[-1].position == best.position - 1
+        return timely[-1].position if is_unit else best.position
+    if len(rows) < 2 or len(used) < 2:
+        return best.position
+    if best.is_not_fact and _ABOUT_TIME.fullmatch(best.key) and not best.has_figures:
+        return best.position
+
+    def adjoins(row: _Candidate) -> bool:
+        """Tell whether no empty row parts a row from the one that is nearest to the data."""
+        return bool(above.rows[best.position] - above.rows[row.position] == best.position - row.position)
+
+    if timely and adjoins(timely[-1]):  # The rows under it are facts.
+        return timely[-1].position
+    rivals = [row for row in full if row.is_not_fact and row.position < best.position and adjoins(row)]
+    if rivals and not rivals[0].key:  # A row with an empty corner has the names, if facts follow it.
+        below = [row for row in rows if row.position > rivals[0].position]
+        if any(row.key and (row.has_figures or not row.is_not_fact) for row in below):
+            return rivals[0].position
+    if not best.is_not_fact or not rows[-1].is_not_fact:
+        return _among_facts(rows).position
+    if best.has_figures:
+        if any(_TITLE.fullmatch(row.key) for row in full):
+            return _among_facts(rows).position
+        if sum(row.has_figures for row in rows) > 1:  # They are all settings, and the table has no names.
+            return None
+        return rivals[-1].position if rivals else best.position
+    has_settings = any(row.has_figures for row in rows)
+    if rivals and best.key and not has_settings:
+        _doubt_names(above, best, rivals, context)
+    return best.position
+
+
+def _doubt_names(above: Grid, chosen: _Candidate, rivals: list[_Candidate], context: Context) -> None:
+    remedies = [
+        f"{option('header', int(above.rows[row.position]))} for {quote(above.text(row.position))}"
+        for row in rivals[:3]
+    ]
+    taken = f"row {above.rows[chosen.position]}, {quote(above.text(chosen.position))}"
+    context.doubt(f"The names were taken from {taken}. If they stand higher, use {' or '.join(remedies)}.")
+
+
+def _candidate(row: np.ndarray, position: int, used: np.ndarray, lead: int) -> _Candidate:
+    names = row[used]
+    others = [row[j] for j in used if j != lead and row[j]]
+    is_fact = len(used) > 1 and bool(KEY.fullmatch(row[lead]) or share(names, "date"))
+    return _Candidate(
+        is_not_units=not any(map(_UNITS.fullmatch, names)),
+        count_of_names=int(np.count_nonzero(names)),
+        names_the_time=role(row[lead]) in ("date", "time", "year", "month", "day"),
+        is_not_fact=not is_fact,
+        position=position,
+        key=row[lead],
+        has_figures=bool(others) and all(map(kind_of, others)),
+    )
+
+
+def _among_facts(rows: list[_Candidate]) -> _Candidate:
+    """Choose the title, or else the first row that is no fact."""
+
+    def merit(row: _Candidate) -> tuple:
+        is_title = bool(_TITLE.fullmatch(row.key))
+        return not row.has_figures, is_title, row.is_not_fact, -row.position
+
+    return max(rows, key=merit)
 
 
 def commented_header(grid: Grid, start: int, spaced: bool) -> np.ndarray:
     """Take the names from a comment just above the data, if it has one for each column."""
     titles = np.full(grid.cells.shape[1], "", dtype=object)
-    worded = [i for i in range(max(start - 4, 0), start) if any(map(str.isalpha, "".join(grid.cells[i])))]
+    worded = [i for i in range(max(start - 4, 0), start) if any(map(str.isalpha, grid.text(i)))]
     for i in worded[-2:]:
         first, *names = grid.cells[i, : grid.widths[i]]
-        names = [*filter(None, [first.lstrip("#%; ") or "#" * (not spaced)]), *names]
-        units = titles.any() and any(map(_UNITS.fullmatch, names))
-        if first.startswith(("#", "%", ";")) and len(names) == grid.widths[start] and not units:
+        if not first.startswith(("#", "%", ";")):
+            continue
+        if first.lstrip("#%; "):
+            names.insert(0, first.lstrip("#%; "))
+        elif not spaced:  # The mark is itself the name of a column of row numbers.
+            names.insert(0, "#")
+        is_units = titles.any() and any(map(_UNITS.fullmatch, names))
+        if len(names) == grid.widths[start] and not is_units:
             titles[: len(names)] = names
     return titles
 
 
 def name_columns(titles: np.ndarray, groups: np.ndarray) -> list[str]:
     """Name the unnamed columns. A name that repeats takes the group above it, as in Men Rate, Women Rate."""
+    if len(titles) == 1 and not titles[0]:
+        return ["value"]
     names = [" ".join(title.split()) or f"column {j}" for j, title in enumerate(titles, 1)]
-    uses, filled = Counter(names), fill_down(groups) if len({*groups[1:]} - {""}) > 1 else groups[:0]
-    for j, group in enumerate(filled):
-        names[j] = f"{group} {names[j]}".strip() if uses[names[j]] > 1 else names[j]
-    return distinct_names(names) if len(names) > 1 or titles[0] else ["value"]
+    uses = Counter(names)
+    if len(set(groups[1:]) - {""}) > 1:
+        for j, group in enumerate(fill_down(groups)):
+            if uses[names[j]] > 1:
+                names[j] = f"{group} {names[j]}".strip()
+    return distinct_names(names)

@@ -6,16 +6,24 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 
-def option(name: str, value: str | bool | list[str] | Mapping[str, object]) -> str:
+def option(name: str, value: str | int | list[str] | Mapping[str, object]) -> str:
     """Write a keyword of `read_series` and its flag between zero bytes, for a `Message` to show one."""
     flag = name.replace("_", "-")
-    if isinstance(value, bool):
+    if value is False:
         return f"\0{name}=False\0--no-{flag}\0"
-    words = [value] if isinstance(value, str) else value
-    if isinstance(words, Mapping):
-        words = [f"{key}={label}" for key, label in words.items()]
-    flags = " ".join(f"--{flag}{'=' if word.startswith('-') else ' '}{_typed(word)}" for word in words)
-    return f"\0{name}={value!r}\0{flags}\0"
+    if isinstance(value, Mapping):
+        words = [f"{key}={label}" for key, label in value.items()]
+    elif isinstance(value, list):
+        words = value
+    else:
+        words = [str(value)]
+    flags = [f"--{flag}{'=' if word.startswith('-') else ' '}{_typed(word)}" for word in words]
+    return f"\0{name}={value!r}\0{' '.join(flags)}\0"
+
+
+def keyword(name: str) -> str:
+    """Name an option whose value only the user can know."""
+    return f"\0the option {name}\0--{name.replace('_', '-')}\0"
 
 
 def _typed(word: str) -> str:
@@ -39,7 +47,15 @@ class Message(Exception):
 
 
 class ReadError(Message, ValueError):
-    """The file cannot be read as one series."""
+    """The file cannot be read as one series. `row` is the row at fault, if there is one."""
+
+    def __init__(self, text: str, row: int | None = None) -> None:
+        super().__init__(text)
+        self.row = row
+
+    def extend(self, text: str) -> None:
+        """Add to the message."""
+        self.args = (self.args[0] + text,)
 
 
 class ReadWarning(Message, UserWarning):
@@ -51,7 +67,8 @@ class ChoiceError(ReadError):
 
     def __init__(self, text: str, option: str = "", candidates: Sequence[object] = ()) -> None:
         super().__init__(text)
-        self.option, self.candidates = option, list(candidates)
+        self.option = option
+        self.candidates = list(candidates)
 
     @classmethod
     def among(cls, problem: str, name: str, names: Sequence[str], values: Sequence[Any] = ()) -> Self:

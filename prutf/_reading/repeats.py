@@ -5,8 +5,9 @@ from collections import Counter
 import pandas as pd
 
 from prutf._reading.messages import ChoiceError, listing, option
+from prutf._reading.names import fold
 from prutf._reading.spellings import share
-from prutf._reading.table import Table, fold, role
+from prutf._reading.table import Table
 
 
 def repeat_error(table: Table, index: pd.Index, used: list[int]) -> ChoiceError:
@@ -20,10 +21,9 @@ def repeat_error(table: Table, index: pd.Index, used: list[int]) -> ChoiceError:
     if groups := _groups(table, index, used):
         problem += f", and differ in {listing(list(groups[0]))}"
         names = [", ".join(group.values()) for group in groups]
-        error = ChoiceError.among(
-            problem, "where", names, [{**table.context.where, **group} for group in groups]
-        )
-        error.args = (f"{error.args[0]} Or use {merge}.",)
+        conditions = [{**table.context.where, **group} for group in groups]
+        error = ChoiceError.among(problem, "where", names, conditions)
+        error.extend(f" Or use {merge}.")
         return error
     if _is_clock_change(index):
         problem += ": the hour that repeats when the clocks go back"
@@ -35,21 +35,35 @@ def repeat_error(table: Table, index: pd.Index, used: list[int]) -> ChoiceError:
 
 def _groups(table: Table, index: pd.Index, used: list[int]) -> list[dict[str, str]]:
     """List the sets of labels, the commonest first, that divide the rows into separate series."""
-    free = [j for j in range(len(table.names)) if j not in used and role(table.names[j]) != "day"][:50]
-    free.sort(key=lambda j: (share(table.sample(j), "number") > 0.5, role(table.names[j]) == "code"))
-    frame, repeats = pd.DataFrame({-1: index}), index.duplicated().sum()
+    labels = _label_columns(table, index, used)
+    if not labels:
+        return []
+    groups = Counter(map(tuple, table.cells[:, labels]))
+    names = [table.names[j] for j in labels]
+    return [dict(zip(names, group, strict=True)) for group, count in groups.most_common() if count > 1]
+
+
+def _label_columns(table: Table, index: pd.Index, used: list[int]) -> list[int]:
+    """Add columns of labels, words before figures, for as long as each leaves fewer times that repeat."""
+    free = [j for j in table.columns if j not in used and table.role(j) != "day"][:50]
+    free.sort(key=lambda j: (share(table.sample(j), "number") > 0.5, table.role(j) == "code"))
+    frame = pd.DataFrame({"time": index})
+    repeats = index.duplicated().sum()
     labels: list[int] = []
     complete: list[int] = []  # Labels that each have every time: separate series, though times still repeat.
     for j in free:
-        frame[j], cells = pd.factorize(table.cells[:, j])
-        label = repeats and 2 * len(cells) <= len(index) and len(set(map(fold, cells))) > 1
-        if label and (left := frame.duplicated([-1, *labels, j]).sum()) < 0.99 * repeats:
-            labels, repeats = [*labels, j], left
-            complete = complete or labels * int(len(index) - left >= 0.95 * len(cells) * index.nunique())
-    labels = labels if 100 * repeats <= len(index) else complete
-    groups = Counter(map(tuple, table.cells[:, labels] if labels else []))
-    names = [table.names[j] for j in labels]
-    return [dict(zip(names, group, strict=True)) for group, count in groups.most_common() if count > 1]
+        frame[j], distinct = pd.factorize(table.cells[:, j])
+        is_label = 2 * len(distinct) <= len(index) and len(set(map(fold, distinct))) > 1
+        if not is_label:
+            continue
+        left = frame.duplicated(["time", *labels, j]).sum()
+        if left >= 0.99 * repeats:
+            continue
+        labels.append(j)
+        repeats = left
+        if not complete and len(index) - left >= 0.95 * len(distinct) * index.nunique():
+            complete = labels.copy()
+    return labels if repeats <= len(index) / 100 else complete
 
 
 def _is_clock_change(index: pd.Index) -> bool:

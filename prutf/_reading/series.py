@@ -1,25 +1,32 @@
 """The steps from a file to a series."""
 
 import warnings
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal
 
-import numpy as np
 import pandas as pd
 
-from prutf._reading.columns import choose_time, choose_values
-from prutf._reading.delimited import split_text
+from prutf._reading import time_format as formats
+from prutf._reading.columns import NoValuesError, choose_time, choose_values
+from prutf._reading.context import Context, check_name
+from prutf._reading.delimited import pasted_text, split_text
+from prutf._reading.extent import keep_rows, show_rows, unrecognised
+from prutf._reading.grid import Grid
 from prutf._reading.layout import find_table
-from prutf._reading.messages import ReadError, ReadWarning, listing, option, quote
-from prutf._reading.numbers import read_numbers
+from prutf._reading.messages import ReadError, ReadWarning, option, quote
+from prutf._reading.names import fold
+from prutf._reading.parts import read_initials
 from prutf._reading.repeats import repeat_error
 from prutf._reading.reshaping import select_rows, stack_periods, transpose
-from prutf._reading.source import Source, decode, fetch
-from prutf._reading.table import Context, Table, fold
+from prutf._reading.runs import find_runs
+from prutf._reading.source import Source, decode, fetch, is_zip
+from prutf._reading.stacked import choose_table
+from prutf._reading.table import Table
 from prutf._reading.times import read_times
+from prutf._reading.values import read_values
 from prutf._reading.workbook import split_workbook
 
-_CHOICES = {"combine": ["sum", "mean"], "date_order": ["dmy", "mdy", "ymd"], "decimal": [".", ","]}
+Column = str | int | None  # None stands for the only column of values that is left.
 
 
 def read_series(
@@ -35,6 +42,11 @@ def read_series(
     separator: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    table: str | int | None = None,
+    rows: str | tuple[int, int | None] | None = None,
+    header: int | Literal[False] | None = None,
+    time_format: str | None = None,
+    censored: Literal["limit", "half"] | None = None,
 ) -> pd.Series:
     r"""Read one series from a CSV, TSV, text or xlsx file.
 
@@ -66,12 +78,24 @@ def read_series(
         The encoding of a text file, such as "cp1251".
     sheet : str, optional
         The name of a workbook's sheet.
+    table : str or int, optional
+        One of several tables that stand one under another, by title or by position counted from 1.
+    rows : str or pair of int, optional
+        The first and last rows of the table, counted from 1 as the file has them: "3-40" or (3, 40). "3-" and
+        (3, None) run to the end.
+    header : int or False, optional
+        The row that holds the names of the columns, counted likewise. False means that there is none.
+    time_format : str, optional
+        The format of the times, in the codes of `datetime.datetime.strptime`, such as "%d|%m|%Y", or
+        "serial" for a spreadsheet's count of days.
+    censored : {"limit", "half"}, optional
+        What stands for a value beyond a detection limit, such as <0.5: the limit, or half of a lower limit.
 
     Returns
     -------
     pandas.Series
         Floats named for their column and sorted by time, with NaN for missing values. The index holds dates,
-        or numbers for years and counters, or is a RangeIndex if there are no times.
+        durations, or numbers for years and counters, or is a RangeIndex if there are no times.
 
     Raises
     ------
@@ -88,79 +112,155 @@ def read_series(
     >>> series.name, series.tolist(), str(series.index[0].date())
     ('Preis', [1204.0, nan, 1310.5], '2024-01-01')
     """
-    separator = "\t" if separator in ("tab", "\\t") else separator
-    _check_types(column, time, where, encoding, sheet, separator)
-    for name, value in {"combine": combine, "date_order": date_order, "decimal": decimal}.items():
-        if value not in (None, *_CHOICES[name]):
-            raise ReadError(f"{name} must be one of {listing(_CHOICES[name])}, not {value!r}.")
-    words = [str(word) for word in ([missing] if isinstance(missing, str | int | float) else missing)]
-    context = Context(decimal, date_order, words, separator, where or {})
+    context = Context(
+        time=time,
+        where=where,
+        combine=combine,
+        missing=missing,
+        date_order=date_order,
+        decimal=decimal,
+        separator=separator,
+        encoding=encoding,
+        sheet=sheet,
+        table=table,
+        rows=rows,
+        header=header,
+        time_format=time_format,
+        censored=censored,
+    )
+    return read_columns(file, [column], context)[0]
 
-    content, assumed = fetch(file), False
-    workbook = isinstance(content, bytes) and content.startswith((b"PK\x03\x04", b"PK\x05\x06"))  # a zip file
-    for name, unfit in [("separator", separator), ("encoding", encoding)] if workbook else [("sheet", sheet)]:
-        if unfit is not None:
-            kind = "workbook" if workbook else "text file"
-            raise ReadError(f"{option(name, unfit)} does not apply to a {kind}. Leave it out.")
-    if workbook and isinstance(content, bytes):
-        grid = split_workbook(content, sheet)
-    else:
-        content, assumed = decode(content, encoding)
-        grid = split_text(content, context)
-    del content
 
+def read_columns(file: Source, columns: Sequence[Column], context: Context) -> list[pd.Series]:
+    """Read several columns of a file, on one index, and give each warning once."""
+    for column in columns:
+        check_name("column", column, "column")
+    grid, encoding_is_assumed = _read_grid(file, context)
     remedy = f"give the file's encoding, as in {option('encoding', 'cp1251')}."
     try:
-        series = _extract(find_table(grid, context), column, time, combine)
+        series = _read_table(grid, columns, context)
     except ReadError as error:
-        if assumed and not str(error).isascii():
-            error.args = (f"{error.args[0]} If the text looks wrong, {remedy}",)
+        if encoding_is_assumed and not str(error).isascii():
+            error.extend(f" If the text looks wrong, {remedy}")
         raise
-    if assumed and not str(series.name).isascii():
-        name = quote(str(series.name))
-        context.doubt(f"The file is not UTF-8 and was read as Windows-1252. If {name} looks wrong, {remedy}")
+    for name in [str(values.name) for values in series]:
+        if encoding_is_assumed and not name.isascii():
+            assumption = "The file is not UTF-8 and was read as Windows-1252"
+            context.doubt(f"{assumption}. If {quote(name)} looks wrong, {remedy}")
     for doubt in dict.fromkeys(context.doubts):
-        warnings.warn(ReadWarning(doubt), stacklevel=2)
+        warnings.warn(ReadWarning(doubt), stacklevel=3)
     return series
 
 
-def _check_types(column: Any, time: Any, where: Any, encoding: Any, sheet: Any, separator: Any) -> None:
-    for name, value in [("column", column), ("time", None if time is False else time)]:
-        if isinstance(value, bool) or not isinstance(value, str | int | np.integer | None):
-            raise TypeError(f"{name} must be one column's name or its position from 1, not {value!r}.")
-    if not isinstance(where, Mapping | None):
-        raise TypeError(f"where must map columns to values, as in {{'Region': 'London'}}, not {where!r}.")
-    for name, value in [("encoding", encoding), ("sheet", sheet)]:
-        if not isinstance(value, str | None):
-            raise TypeError(f"{name} must be a name, not {value!r}.")
-    character = isinstance(separator, str) and len(separator) == 1 and separator not in '"\r\n'
-    if not character and separator not in (None, "none"):
-        raise ReadError(f"The separator must be one character, 'tab' or 'none', not {separator!r}.")
+def _read_grid(file: Source, context: Context) -> tuple[Grid, bool]:
+    """Return the cells of a file, and whether its encoding had to be assumed."""
+    content = fetch(file)
+    if isinstance(content, bytes) and is_zip(content):
+        _refuse_options(context, ["encoding"], "a workbook")
+        grid = split_workbook(content, context.sheet)
+        if text := pasted_text(grid, context):
+            return split_text(text, context), False
+        _refuse_options(context, ["separator"], "a workbook")
+        return grid, False
+    _refuse_options(context, ["sheet"], "a text file")
+    content, encoding_is_assumed = decode(content, context.encoding)
+    return split_text(content, context), encoding_is_assumed
 
 
-def _extract(table: Table, column: Any, time: Any, combine: str | None) -> pd.Series:
-    conditions = dict(table.context.where)  # "frequency", unless it is a column, picks among stacked times.
+def _refuse_options(context: Context, names: list[str], kind: str) -> None:
+    for name in names:
+        if getattr(context, name) is not None:
+            raise ReadError(f"{option(name, getattr(context, name))} does not apply to {kind}. Leave it out.")
+
+
+def _read_table(grid: Grid, columns: Sequence[Column], context: Context) -> list[pd.Series]:
+    """Find the table and read it. A fault that may lie in the finding is shown with the file's rows."""
+    if context.rows is not None:
+        grid = keep_rows(grid, context)
+    elif context.table is None and context.header and context.header in grid.rows:
+        grid = grid[grid.place(context.header) :]
+    runs = find_runs(grid)
+    if context.rows is None:
+        chosen = choose_table(grid, runs, context)
+        if chosen is not grid:
+            grid, runs = chosen, find_runs(chosen)
+    try:
+        return _extract(find_table(grid, runs, context), columns)
+    except NoValuesError as error:
+        raise ReadError(unrecognised(error.args[0], grid)) from None
+    except ReadError as error:
+        if context.table is None:
+            show_rows(error, grid, runs)
+        raise
+
+
+def _extract(table: Table, columns: Sequence[Column]) -> list[pd.Series]:
+    context = table.context
+    conditions = dict(context.where)  # "frequency", unless it is a column, picks among stacked times.
     frequency = None if "frequency" in map(fold, table.names) else conditions.pop("frequency", None)
-    table = transpose(select_rows(table, conditions))
-    if column in (None, "value") and column not in table.names and (grid := stack_periods(table)):
-        table, column = grid, "value"
-    chosen = None if column is None else table.find(column, "column")
-    parts = {} if time is False else choose_time(table, time, chosen)
-    if chosen is None:
-        chosen = choose_values(table, list(parts.values()))
-    name = table.names[chosen]
-    if not len(table.sample(chosen)):
-        advice = "Choose another column or, if it holds formulas, save the file again from a spreadsheet."
-        raise ReadError(f"Every value of {quote(name)} is missing. {advice}")
-    if not parts:
-        if combine or frequency:
-            unused = option("combine", combine) if combine else option("where", {"frequency": frequency})
+    table, columns = _reshape(select_rows(table, conditions), columns)
+    named = [None if column is None else table.find(column, "column") for column in columns]
+    table, parts = _time_parts(table, named)
+    taken = [*parts.values(), *(j for j in named if j is not None)]
+    chosen = [choose_values(table, taken) if j is None else j for j in named]
+    _check_values(table, chosen)
+
+    if parts:
+        table, index = read_times(table, parts, chosen, frequency)
+        if not context.combine and _has_repeats(index):
+            raise repeat_error(table, index, [*parts.values(), *chosen])
+    else:
+        _refuse_options(context, ["combine"], "a series with no times")
+        if frequency:
+            unused = option("where", {"frequency": frequency})
             raise ReadError(f"{unused} does not apply to a series with no times. Leave it out.")
-        return pd.Series(read_numbers(table, chosen), name=name)
-    table, index = read_times(table, parts, chosen, frequency)
-    if not combine and not index.is_unique:
-        raise repeat_error(table, index, [*parts.values(), chosen])
-    series = pd.Series(read_numbers(table, chosen), index=index, name=name)
+        index = pd.RangeIndex(len(table.cells))
+    series = [pd.Series(read_values(table, j), index, name=table.names[j], copy=False) for j in chosen]
+    return [_in_order(values, context.combine) for values in series]
+
+
+def _reshape(table: Table, columns: Sequence[Column]) -> tuple[Table, Sequence[Column]]:
+    """Make the times run down the page, and say what the wanted columns are called then."""
+    if table.context.time_format:
+        table = formats.rewrite_header(table)
+    table = transpose(table)
+    wants_whole_grid = list(columns) in ([None], ["value"]) and columns[0] not in table.names
+    stacked = stack_periods(table) if wants_whole_grid else None
+    return (table, columns) if stacked is None else (stacked, ["value"])
+
+
+def _time_parts(table: Table, values: list[int | None]) -> tuple[Table, dict[str, int]]:
+    """Find the columns that give the time, having applied the caller's format to them."""
+    context = table.context
+    if context.time is False:
+        return table, {}
+    column = None if context.time is None else table.find(context.time, "time")
+    free = [j for j in table.columns if j not in values]
+    if context.time_format is not None:
+        table, column = formats.rewrite_column(table, free if column is None else [column])
+    table = read_initials(table, free)
+    return table, choose_time(table, column, values)
+
+
+def _check_values(table: Table, chosen: list[int]) -> None:
+    for column in chosen:
+        name = quote(table.names[column])
+        if chosen.count(column) > 1:
+            raise ReadError(f"{name} cannot be both one column and another. Name each column once.")
+        if not len(table.sample(column)):
+            advice = "Choose another column or, if it holds formulas, save the file again from a spreadsheet."
+            raise ReadError(f"Every value of {name} is missing. {advice}")
+
+
+def _has_repeats(index: pd.Index) -> bool:
+    """Compare neighbours in order of time, which takes less memory than a table of all the times."""
+    times = index if index.is_monotonic_increasing else index.sort_values()
+    return bool((times[1:] == times[:-1]).any())
+
+
+def _in_order(series: pd.Series, combine: str | None) -> pd.Series:
     if combine == "sum":
         return series.groupby(level=0).sum(min_count=1)
-    return series.groupby(level=0).mean() if combine else series.sort_index()
+    if combine == "mean":
+        return series.groupby(level=0).mean()
+    return series if series.index.is_monotonic_increasing else series.sort_index()

@@ -40,11 +40,17 @@ def fetch(file: Source) -> bytes | str:
     size = 0
     try:
         while piece := file.read(1 << 24):
-            limits.check(size := size + len(piece), "bytes")
+            size += len(piece)
+            limits.check(size, "bytes")
             pieces.append(piece)
     except UnicodeError as error:
         raise ReadError("The file was opened in the wrong encoding. Open it in binary mode, 'rb'.") from error
     return "".join(pieces) if pieces and isinstance(pieces[0], str) else b"".join(pieces)
+
+
+def is_zip(content: bytes) -> bool:
+    """Recognise a zip archive, which is what an xlsx workbook is."""
+    return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
 def decode(content: bytes | str, encoding: str | None) -> tuple[str, bool]:

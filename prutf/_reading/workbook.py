@@ -6,13 +6,15 @@ import itertools
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
 from prutf._reading import limits
+from prutf._reading.grid import Grid, Stored
 from prutf._reading.messages import ChoiceError, ReadError, quote
+from prutf._reading.names import fold
 from prutf._reading.spellings import kind_of
-from prutf._reading.table import Grid, Stored, fold
 
 _OTHER_ZIPS = {
     "content.xml": "an OpenDocument file",
@@ -33,7 +35,7 @@ def split_workbook(content: bytes, sheet: str | None) -> Grid:
             with closing(openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)) as book:
                 for page in book.worksheets:
                     page.reset_dimensions()  # Some programs record a wrong size, which would cut rows off.
-                return _cells(_choose_sheet(book.worksheets, sheet))
+                return Grid.from_rows(_rows(_choose_sheet(book.worksheets, sheet)))
     except (ReadError, MemoryError):
         raise
     except Exception as error:  # A damaged file can fail anywhere in the zip and XML parsers.
@@ -75,24 +77,24 @@ def _size(page: Any) -> int:
     return data.bit_length() if data >= 3 else 0
 
 
-def _cells(page: Any) -> Grid:
-    cells: list[str] = []
-    widths: list[int] = []
+def _rows(page: Any) -> Iterator[tuple[int, list[str]]]:
     visited = 0
-    for row in page.iter_rows():
+    for number, row in enumerate(page.iter_rows(), 1):
         visited += len(row)
         limits.check(visited, "cells")
-        limits.check(len(widths) + 1, "rows")
+        limits.check(number, "rows")
         texts = [_text(cell) for cell in row]
         while texts and not texts[-1]:
             texts.pop()
-        cells += texts
-        widths.append(len(texts))
-    return Grid.from_flat(cells, range(1, len(widths) + 1), widths)
+        yield number, texts
 
 
 def _text(cell: Any) -> str:
     value = cell.value
+    if isinstance(value, datetime.datetime) and value.year <= 1900 and _shows_no_date(cell):
+        value -= datetime.datetime(1899, 12, 31)  # A spreadsheet counts hours past 24 from its first day.
+    if isinstance(value, datetime.timedelta):
+        return _as_hours(value)
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, int | float) and not isinstance(value, bool):
@@ -101,3 +103,15 @@ def _text(cell: Any) -> str:
             return Stored(f"{100 * value:.15g}")  # as shown, and as the sheet would be saved in CSV
         return Stored(repr(value).removesuffix(".0"))
     return "" if value is None else str(value).strip()
+
+
+def _shows_no_date(cell: Any) -> bool:
+    return "y" not in (cell.number_format or "").lower()
+
+
+def _as_hours(duration: datetime.timedelta) -> str:
+    """Write a duration as a spreadsheet shows it: 26:30:00."""
+    sign = "-" if duration.days < 0 else ""
+    hours, rest = divmod(abs(duration), datetime.timedelta(hours=1))
+    minutes_and_seconds = str(rest).removeprefix("0:")
+    return f"{sign}{hours}:{minutes_and_seconds}"

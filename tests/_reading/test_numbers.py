@@ -31,9 +31,7 @@ def test_spellings(read, cells, values):
     np.testing.assert_array_equal(read(table(cells)), values)
 
 
-@pytest.mark.parametrize(
-    "cell", ["oops", "1_000", "inf", "1e999", "5²", "1,2,3", "--5", "(5", "<0.1", "12 3"]
-)
+@pytest.mark.parametrize("cell", ["oops", "1_000", "inf", "1e999", "5²", "1,2,3", "--5", "(5", "12 3"])
 def test_a_stray_cell_is_named_and_can_be_declared_missing(read, cell):
     text = table(["1", cell, "3", "4"])
     with pytest.raises(ValueError, match=r"Row 3 of 'y'.*missing=\["):

@@ -135,7 +135,7 @@ def test_numbers_that_are_not_parts_stay_numbers(read):
         read("\n".join(["year,site,y", *sites]), "y")
 
 
-@pytest.mark.parametrize("row", ["{t:%B},{v}", "{t:%d %b},{v}", "week {i} of {t:%Y},{v}"])
+@pytest.mark.parametrize("row", ["{t:%B},{v}", "{t:%d %b},{v}", "round {i} of {t:%Y},{v}"])
 def test_row_order_is_never_silent_beside_what_looks_like_time(read, row):
     read("\n".join(["a,y", *lines(MONTHS, row)]), warns="keep the order of the file")
     read(
