@@ -35,11 +35,10 @@ class Finding:
 
     def answer_at(self, change_points: Ints) -> Answer:
         """Return the answer that has these change points, whether or not they are the ones that were found."""
-        if self.free is not None and np.array_equal(change_points, self.among_all(self.answer.change_points)):
+        among_observed = self.rows.searchsorted(change_points)
+        if self.free is not None and np.array_equal(among_observed, self.answer.change_points):
             return self.answer
-        return alternatives.at_places(
-            self.free or self._in_white_noise(), self.rows.searchsorted(change_points)
-        )
+        return alternatives.at_places(self.free or self._in_white_noise(), among_observed)
 
     def among_all(self, change_points: Ints) -> Ints:
         """Put each change straight after the last observation before it, and after any at the same time."""

@@ -42,13 +42,13 @@ def plot_fit(
     if ax is None:
         _, ax = plt.subplots(figsize=(8, 3.8), layout="constrained")
     line, cuts = summary.timeline, summary.change_points
-    x, axis_name = _abscissa(line)
+    x, axis_name = abscissa(line)
     _draw_data(ax, x, summary, curves)
     _draw_fit(ax, x, summary, curves)
     places = x[cuts - 1] if summary.continuous else x[cuts - 1] + (x[cuts] - x[cuts - 1]) / 2
     colours = _draw_changes(ax, x, places, summary, significant, intervals)
 
-    _label_time(ax, x, axis_name, most_ticks=11)
+    label_time(ax, x, axis_name, most_ticks=11)
     ax.set_ylabel(summary.name or "value", **AS_TEXT)
     kind = f"{summary.method}, order {summary.order}" if summary.turns is None else "turns only describe"
     ax.set_title(f"{summary.headline.capitalize()} ({kind})")
@@ -141,11 +141,11 @@ def plot_residuals(line: Timeline, e: Floats, model: Floats, axes: Sequence[Axes
     if len(axes) != 3:
         raise ValueError(f"plot_residuals needs three axes, not {len(axes)}; try plt.subplots(1, 3).")
     time, memory, shape = axes
-    x, axis_name = _abscissa(line)
+    x, axis_name = abscissa(line)
     dots = line.tied or np.isnan(e).any()
     time.plot(x, e, color=DATA, lw=0 if line.tied else 0.6, marker="." if dots else "", ms=1 + 2 * line.tied)
     time.set(title="Residuals", ylabel="residual")
-    _label_time(time, x, axis_name, most_ticks=5)
+    label_time(time, x, axis_name, most_ticks=5)
     seen = ~np.isnan(e)
     z = np.where(seen, e, 0) / (np.abs(e[seen]).max() or 1)
     z /= np.sqrt(z @ z / seen.sum()) or 1
@@ -178,7 +178,7 @@ def plot_scores(scores: pd.Series, reported: int, ax: Axes | None) -> Axes:
     return ax
 
 
-def _label_time(ax: Axes, x: np.ndarray, name: str, most_ticks: int) -> None:
+def label_time(ax: Axes, x: np.ndarray, name: str, most_ticks: int) -> None:
     if x.dtype.kind == "M":
         locator = AutoDateLocator(minticks=most_ticks // 2, maxticks=most_ticks)
         ax.xaxis.set_major_locator(locator)
@@ -186,7 +186,7 @@ def _label_time(ax: Axes, x: np.ndarray, name: str, most_ticks: int) -> None:
     ax.set_xlabel(name, **AS_TEXT)
 
 
-def _abscissa(line: Timeline) -> tuple[np.ndarray, str]:
+def abscissa(line: Timeline) -> tuple[np.ndarray, str]:
     index, unit = line.index, line.unit
     name = "" if index.name is None else str(index.name)
     if isinstance(index, pd.PeriodIndex):

@@ -49,7 +49,7 @@ def as_dict(
     summary: Summary, changes: pd.DataFrame, segments: pd.DataFrame, intervals: Ints | None
 ) -> dict[str, Any]:
     def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-        return [{key: _plain(value) for key, value in row.items()} for row in table.to_dict("records")]
+        return [{key: plain(value) for key, value in row.items()} for row in table.to_dict("records")]
 
     line = summary.timeline
     return {
@@ -59,12 +59,12 @@ def as_dict(
         "method": summary.method,
         "order": summary.order,
         "noise": summary.noise,
-        "sigma": _plain(summary.sigma),
+        "sigma": plain(summary.sigma),
         "rho": summary.rho,
         "period": summary.periods[0] if summary.periods else None,
         "slope_unit": line.unit,
         "change_points": summary.change_points.tolist(),
-        "labels": [_plain(label) for label in line.index[summary.change_points - 1]],
+        "labels": [plain(label) for label in line.index[summary.change_points - 1]],
         "intervals": None if intervals is None else intervals.tolist(),
         "changes": records(changes),
         "segments": records(segments),
@@ -99,7 +99,7 @@ def _tables(
     tables = [_segments_for_reading(summary, segments)]
     if len(changes):
         tables.insert(0, _changes_for_reading(summary, changes))
-    return [(title, _written(summary, table.dropna(axis=1, how="all"))) for title, table in tables]
+    return [(title, written(summary, table.dropna(axis=1, how="all"))) for title, table in tables]
 
 
 def _segments_for_reading(summary: Summary, segments: pd.DataFrame) -> tuple[str, pd.DataFrame]:
@@ -143,7 +143,7 @@ def _changes_for_reading(summary: Summary, changes: pd.DataFrame) -> tuple[str, 
     return title, changes.drop(columns=hidden, errors="ignore")
 
 
-def _written(summary: Summary, table: pd.DataFrame) -> pd.DataFrame:
+def written(summary: Summary, table: pd.DataFrame) -> pd.DataFrame:
     """Turn values into text, with each standard error beside its estimate."""
     text = {}
     for name, values in table.items():
@@ -188,7 +188,7 @@ def _number(value: float, digits: int) -> str:
     return f"{value:,.0f}" if 10**digits - 0.5 <= abs(value) < 1e12 else f"{value:.{digits}g}"
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, pd.Timestamp):

@@ -119,6 +119,12 @@ def free_answer(hearing: Hearing) -> Answer:
     may_outline = question.noise == "auto" and question.sigma is None and question.changes_in == "mean"
     if may_outline and wanders(best):
         answer = _outlined(answer)
+    return as_asked(answer)
+
+
+def as_asked(answer: Answer) -> Answer:
+    """Keep only the changes of the kind, and of the size, that the user asked for."""
+    fit, question = answer.fit, answer.hearing.observed.question
     if question.changes_in == "spread":
         answer = replace(answer.keeping(changes.what_changed(fit)[1] | answer.is_known), whole=fit)
     if question.min_jump is not None:
