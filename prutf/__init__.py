@@ -9,15 +9,18 @@ from prutf import datasets, metrics, signals
 from prutf._reading import read_series
 from prutf.bridge import dual_bridge
 from prutf.detection import detect
+from prutf.joint import JointResult, detect_jointly
 from prutf.path import solution_path
 from prutf.result import Result
 from prutf.trend_filtering import trend_filter
 
 __version__ = "0.3.0"
 __all__ = [
+    "JointResult",
     "Result",
     "datasets",
     "detect",
+    "detect_jointly",
     "dual_bridge",
     "metrics",
     "read_series",

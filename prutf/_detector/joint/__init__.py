@@ -1,0 +1,10 @@
+"""Several series that change together: the sum of their span costs, and a penalty for each group that moves.
+
+    score = Σ over the series of their segments' costs + Σ over the changes of penalty(series that take part)
+
+members.py     lets each series choose its noise and season, and says what it gains from a cut at each place;
+penalties.py   says what s series must gain together, given how alike their noise is;
+search.py      adds, moves, merges and drops changes until the score settles;
+inference.py   names the series that moved, places each change, and gives each series its answer;
+finding.py     runs those steps in turn.
+"""
