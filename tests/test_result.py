@@ -1,5 +1,6 @@
 import json
 import pickle
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -66,6 +67,26 @@ def test_the_plot_and_the_report_show_the_interval():
     ax = result.plot(Figure().subplots())
     assert [patch.get_label() for patch in ax.patches] == ["95% interval"]
     assert "earliest" in str(result) and "1898" in str(result)
+
+
+@pytest.mark.parametrize("method", ["refined", "mprutf"])
+@pytest.mark.parametrize("cuts", [[], [60], [10, 28, 75]], ids=str)
+def test_replacing_the_change_points_gives_their_tables(method, cuts):
+    nile = datasets.nile()
+    found = detect(nile, 0, method=method)
+    before = found.to_dict()
+    result = replace(found, change_points=np.array(cuts, dtype=int))
+    parts = np.split(nile.to_numpy(), cuts)
+    means = [part.mean() for part in parts]
+    np.testing.assert_allclose(result.segments.level, means)
+    np.testing.assert_allclose(result.changes.jump, np.diff(means))
+    np.testing.assert_allclose(result.fitted, np.repeat(means, list(map(len, parts))))
+    assert result.to_dict()["change_points"] == cuts and found.to_dict() == before
+
+
+def test_replacing_the_change_points_by_impossible_ones_is_explained():
+    with pytest.raises(ValueError, match="segment with 1 observation"):
+        str(replace(detect(NOISY, 1), change_points=np.array([1])))
 
 
 def test_a_name_stays_text():

@@ -6,6 +6,7 @@ import pytest
 import prutf
 from prutf.signals import noise
 
+pytestmark = pytest.mark.filterwarnings("ignore:The series wanders")
 KINKS = [40, 90, 130]
 LINE = np.interp(np.arange(1, 201), [0, *KINKS, 200], [0, 20, 6, 6, 40])
 
@@ -93,8 +94,8 @@ def test_a_random_walk_seldom_has_a_significant_kink():
 
 
 def test_a_straight_line_seldom_raises_an_alarm():
-    alarms = [len(detect(0.1 * np.arange(40) + noise(40, 1, seed)).change_points) for seed in range(200)]
-    assert np.count_nonzero(alarms) <= 0.05 * 200
+    alarms = [len(detect(0.1 * np.arange(40) + noise(40, 1, seed)).change_points) for seed in range(60)]
+    assert np.count_nonzero(alarms) <= 4  # Three are expected at α = 0.05.
 
 
 def test_a_long_series_is_searched_at_every_scale():

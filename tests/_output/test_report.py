@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from prutf import datasets, detect, signals
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:The series wanders")
 T = np.arange(360)
 NOISE = signals.noise(360, 1, 0)
 STEP = NOISE + 6 * (T >= 200)
@@ -25,14 +25,20 @@ WALK = signals.noise(500, 1, 0).cumsum() + 15 * (np.arange(500) >= 200)
         (signals.noise(360, 1, 0, 0.6), "correlation between neighbouring"),
         (NOISE * np.where(T > 200, 5, 1), "larger in some parts"),
         (np.exp(NOISE), "skewed"),
-        (WALK, "this is an outline"),
     ],
-    ids=["missing", "outlier", "season", "correlation", "spread", "skew", "outline"],
+    ids=["missing", "outlier", "season", "correlation", "spread", "skew"],
 )
 def test_what_was_handled_is_a_line_in_the_report_and_no_warning(y, words):
     result = detect(y)
     assert words in str(result) and words in result._repr_html_() and words in " ".join(result.notes)
     assert words not in str(detect(STEP)) and not result.warnings
+
+
+def test_an_outline_is_a_line_in_the_report_and_a_warning():
+    with pytest.warns(UserWarning, match="wanders.*outline") as caught:
+        result = detect(WALK)
+    assert result.warnings == (str(caught[0].message),)
+    assert "this is an outline" in str(result) and "this is an outline" in result._repr_html_()
 
 
 @pytest.mark.parametrize(
