@@ -1,19 +1,20 @@
-"""Move each constant of `prutf._refinement.tuning` down and up, and switch off each part of the model.
+"""Switch off each part of the detector, and halve and double each of its constants.
 
-Every variant sees the same series: a few of each kind in `benchmarks.kinds`, with no options. The first row
-of the table has the constants as they are. In the others, all but `moved` are differences from that row,
-series by series, so that few runs are enough.
+The table `ablation` has a row for each part. Every row sees the same series: each kind in `benchmarks.kinds`,
+with no options. The first row has the detector as it is. In the others, all but `moved` are differences from
+that row, series by series, so that few runs are enough.
 
-- moved: the share of all series whose change points, or whose significant ones, are not the same.
+- moved: the share of all series whose answer is not the same.
 - false_alarms: the share of the series with no change that get a significant one.
 - right: the share of the series with changes that get exactly those.
-- log_error: the mean logarithm of the fit's squared error, over the series that do not wander. The error of
-  one mean is added first, so that a lucky series does not count for much.
-- turns: the mean number of untested turns in a series that wanders.
+
+The table `constants` has a row for each constant, with the first series whose answer it moves, if any does.
+An answer is the change points, which of them are significant, the outliers, and the number of seasons.
 """
 
-from collections.abc import Iterator
-from types import ModuleType
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
 from typing import Any
 from unittest.mock import patch
 
@@ -22,93 +23,137 @@ import pandas as pd
 from tqdm import tqdm
 
 import prutf
+from benchmarks.constants import PACKAGE, constants, library_with, scaled
 from benchmarks.kinds import KINDS, Kind
 from benchmarks.recording import Rows, claimed, command, estimate
-from prutf._refinement import tuning
+from prutf._detector.model.noise import NOISE_MODELS
+from prutf._detector.model.seasons import NO_SEASON
 
-NEVER = 1e9
-# Constants are halved and doubled, except for these exponents, shares and periods.
-SPECIAL: dict[str, tuple[Any, Any]] = {
-    "PAIR_POWER": (tuning.PAIR_POWER - 1, tuning.PAIR_POWER + 1),
-    "CHEAPEST": (tuning.CHEAPEST / 2, 1.0),
-    "CALENDAR": ((12,), (*tuning.CALENDAR, 5, 30, 48)),
+SCORES = ["false_alarms", "right"]
+FACTORS = (0.5, 2.0)
+# Some constants are read only with an option or with gaps. Kinds with these words in their names get both.
+OPTIONS = {
+    "kink": {"continuous": True},
+    "a line": {"continuous": True},
+    "many faint": {"n_changes": 5},
+    "6,000": {"n_changes": 5},
+    "spread": {"changes_in": "both"},
+    "correlated": {"order": 1},
 }
-SWITCHES: dict[str, dict[str, float]] = {
-    "correlation": {"SLIGHT": NEVER},
-    "negative and later lags": {"LAG": NEVER},
-    "uneven spread": {"UNEVEN": 1e-200},
-    "clipping": {"CLIP": NEVER},
-    "surcharge for skew": {"SKEW": 1 / NEVER},
-    "seasons": {"WAVE": NEVER},
-    "slopes": {"FIRST_SLOPE": NEVER},
-    "discounts for many changes": {"DISCOUNT": 0, "KINK": 0},
-    "outlines": {"WANDER": 1 / NEVER, "LOOSELY": 0},
-}
-SCORES = ["false_alarms", "right", "log_error", "turns"]
 
 
-def variants() -> Iterator[tuple[str, str, dict[str, Any]]]:
-    """Yield the name of a part or a constant, how it is altered, and the values that do so."""
-    for part, values in SWITCHES.items():
-        yield part, "off", values
-    for name, value in list(vars(tuning).items()):
-        if name.isupper():
-            down, up = SPECIAL.get(name) or (type(value)(value / 2), 2 * value)
-            yield name, "down", {name: down}
-            yield name, "up", {name: up}
+def switches() -> Iterator[tuple[str, AbstractContextManager]]:
+    """Yield the name of each part, and a context in which the detector lacks it."""
+    for entry in NOISE_MODELS[1:]:  # The first is independent noise, which a series may always fall back on.
+        name = entry[0].__module__.rpartition(".")[2]
+        others = [other for other in NOISE_MODELS if other is not entry]
+        yield f"noise model `{name}`", patch(f"{PACKAGE}.accounts.NOISE_MODELS", others)
+    yield "seasons", patch(f"{PACKAGE}.accounts.propose_season", return_value=NO_SEASON)
+    yield "clipping", patch(f"{PACKAGE}.model.spikes.BAND", np.inf)
+    yield "outlines", patch(f"{PACKAGE}.inference.answer.wanders", return_value=False)
+
+
+def answer(result: prutf.Result) -> str:
+    return str(
+        [
+            result.change_points.tolist(),
+            claimed(result).tolist(),
+            result.outliers.tolist(),
+            len(result.periods),
+        ]
+    )
 
 
 def outcome(kind: Kind, y: np.ndarray) -> dict[str, Any]:
-    """Return the detector's answer, and those of its scores that apply to this kind."""
+    """Return the detector's answer, and the score that applies to this kind."""
     result = prutf.detect(y)
-    found, significant = result.change_points, claimed(result)
-    scores: dict[str, Any] = dict.fromkeys(SCORES, np.nan) | {"answer": f"{found} {significant}"}
+    scores: dict[str, Any] = dict.fromkeys(SCORES, np.nan) | {"answer": answer(result)}
     if len(kind.changes):
-        scores["right"] = float(kind.accepts(significant, found))
-    else:
-        scores["false_alarms"] = float(len(significant) > 0)
-    if kind.wanders:
-        return scores | {"turns": len(found) - len(significant)}
-    error = np.mean((result.fitted + result.seasonal - kind.mean) ** 2) / np.var(y - kind.mean)
-    return scores | {"log_error": np.log(error + 1 / len(y))}
+        return scores | {"right": float(kind.accepts(claimed(result), result.change_points))}
+    return scores | {"false_alarms": float(len(claimed(result)) > 0)}
 
 
-def watched(kind: Kind, y: np.ndarray) -> tuple[dict[str, Any], set[str]]:
-    """Return the outcome, and the constants that were read for it. No other can alter it."""
-    read = set()
-
-    class Watched(ModuleType):
-        def __getattribute__(self, name: str) -> Any:
-            read.add(name)
-            return super().__getattribute__(name)
-
-    tuning.__class__ = Watched
-    try:
-        return outcome(kind, y), read
-    finally:
-        tuning.__class__ = ModuleType
-
-
-def ablation(runs: int, kinds: list[Kind] = KINDS) -> Rows:
-    """What does each constant, and each part of the model, do for the answers?"""
+def parts(runs: int, kinds: list[Kind] = KINDS) -> Rows:
+    """What does each part of the detector do for the answers?"""
     battery = [(kind, kind.sample(run)) for kind in kinds for run in range(runs)]
-    first = [watched(*case) for case in battery]
-    usual = pd.DataFrame(scores for scores, _ in first)
+    usual = pd.DataFrame(outcome(*case) for case in battery)
 
     def means(scores: pd.DataFrame) -> dict[str, float]:
         return {k: v for name in SCORES for k, v in estimate(name, scores[name].dropna()).items()}
 
-    yield {"name": "none", "change": "none", "value": "", "series": len(battery), "moved": 0.0} | means(usual)
-    for name, change, values in tqdm(list(variants()), unit="variant", disable=None):
-        with patch.multiple(tuning, **values):
-            altered = pd.DataFrame(
-                outcome(*case) if read & set(values) else scores
-                for case, (scores, read) in zip(battery, first, strict=True)
-            )
-        row = {"name": name, "change": change, "value": " ".join(f"{k}={v}" for k, v in values.items())}
-        row |= {"series": len(battery), "moved": (altered["answer"] != usual["answer"]).mean()}
+    yield {"without": "nothing", "series": len(battery), "moved": 0.0} | means(usual)
+    for name, switch in tqdm(list(switches()), unit="part", disable=None):
+        with switch:
+            altered = pd.DataFrame(outcome(*case) for case in battery)
+        row = {
+            "without": name,
+            "series": len(battery),
+            "moved": (altered["answer"] != usual["answer"]).mean(),
+        }
         yield row | means(altered[SCORES] - usual[SCORES])
 
 
+@dataclass(frozen=True)
+class Case:
+    """One call of the detector."""
+
+    name: str
+    y: np.ndarray
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def answer_with(self, values: Mapping[str, float]) -> str:
+        with library_with(values) as library:
+            try:
+                return answer(library.detect(self.y, **self.options))
+            except (ArithmeticError, LookupError, ValueError):
+                return "an error"
+
+
+def cases(runs: int, kinds: list[Kind]) -> list[Case]:
+    """Return the calls with the shortest series first, so that most constants show their effect cheaply."""
+    found = []
+    for kind in sorted(kinds, key=lambda kind: len(kind.mean)):
+        for run in range(runs):
+            y = kind.sample(run)
+            found.append(Case(kind.name, y))
+            holed = np.where(np.random.default_rng(run).random(len(y)) < 0.1, np.nan, y)
+            for words, options in OPTIONS.items():
+                if words in kind.name:
+                    found.append(Case(f"{kind.name}, with gaps and {', '.join(options)}", holed, options))
+    return found
+
+
+def movers(case: Case, usual: str, values: Mapping[str, float]) -> list[str]:
+    """Return the constants whose new value alone moves the answer.
+
+    Trying each would take too long. So all are altered at once, and only if that moves the answer is each
+    half of them tried in turn. Two constants whose effects cancel exactly are missed.
+    """
+    if not values or case.answer_with(values) == usual:
+        return []
+    names = list(values)
+    if len(names) == 1:
+        return names
+    halves = names[: len(names) // 2], names[len(names) // 2 :]
+    return [name for half in halves for name in movers(case, usual, {name: values[name] for name in half})]
+
+
+def first_moves(runs: int, kinds: list[Kind] = KINDS) -> Rows:
+    """Which constants move an answer when they are halved or doubled, and which move none?"""
+    usual_values, battery = constants(), cases(runs, kinds)
+    moves: dict[str, dict[str, Any]] = {}
+    for case in tqdm(battery, unit="series", disable=None):
+        usual = answer(prutf.detect(case.y, **case.options))
+        for factor in FACTORS:
+            values = {
+                name: scaled(value, factor) for name, value in usual_values.items() if name not in moves
+            }
+            for name in movers(case, usual, values):
+                moves[name] = {"moved_to": values[name], "moves": case.name}
+    for name, value in usual_values.items():
+        row = {"constant": name, "value": value, "series": len(battery)}
+        yield row | moves.get(name, {"moved_to": np.nan, "moves": ""})
+
+
 if __name__ == "__main__":
-    command(__doc__.splitlines()[0], {"ablation": (ablation, 3)})
+    command(__doc__.splitlines()[0], {"ablation": (parts, 1), "constants": (first_moves, 1)})

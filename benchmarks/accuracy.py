@@ -91,5 +91,5 @@ def awkward(runs: int) -> Rows:
 
 
 if __name__ == "__main__":
-    tables = {"refined_strong": (strong, 200), "refined_coverage": (coverage, 200)}
-    command(__doc__, tables | {"refined_awkward": (awkward, 100)})
+    tables = {"refined_strong": (strong, 60), "refined_coverage": (coverage, 100)}
+    command(__doc__, tables | {"refined_awkward": (awkward, 30)})

@@ -24,7 +24,7 @@ def alarms(series: Iterable[np.ndarray], order: int | None) -> dict[str, float]:
 
 def null(runs: int) -> Rows:
     """How often does independent Gaussian noise raise an alarm?"""
-    shares = {20: 1, 50: 1, 200: 1, 1000: 1, 10_000: 2, 100_000: 10}  # Long series get fewer runs.
+    shares = {20: 1, 30: 1, 50: 1, 200: 1, 1000: 2, 10_000: 4, 100_000: 20}  # Long series get fewer runs.
     for (n, share), order in product(shares.items(), (None, 0, 1, 2)):
         count = max(runs // share // (1 if order is None else 2), 1)
         yield {"n": n, "order": order} | alarms((noise(n, 1, SEED + i) for i in range(count)), order)
@@ -55,5 +55,5 @@ def memory(runs: int) -> Rows:
 
 
 if __name__ == "__main__":
-    tables = {"refined_null": (null, 800), "refined_correlated": (correlated, 200)}
-    command(__doc__.splitlines()[0], tables | {"refined_memory": (memory, 100)})
+    tables = {"refined_null": (null, 400), "refined_correlated": (correlated, 80)}
+    command(__doc__.splitlines()[0], tables | {"refined_memory": (memory, 50)})

@@ -14,6 +14,7 @@ a season has 12 points. Neither the noise model nor the period is given.
 
 import argparse
 import math
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -28,7 +29,7 @@ from benchmarks.study_design import RESULTS
 from prutf.signals import noise
 
 N = 200
-RUNS = 200
+RUNS = 80
 SEASON = np.resize([4, 3, 1, 0, -1, -3, -4, -2, -1, 0, 1, 2], N)
 
 BACKGROUNDS: dict[str, Callable[[int], np.ndarray]] = {
@@ -105,10 +106,11 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=RUNS, help="runs in a cell; quick ones get more")
     parser.add_argument("--output", type=Path, default=RESULTS / "evidence.csv")
     arguments = parser.parse_args()
+    warnings.simplefilter("ignore", UserWarning)
     rows: list[dict[str, Any]] = []
     for fit, background in tqdm(CELLS, unit="cell"):
         quick = background == "independent" and fit in ("no order", "order 0")
-        rows += measure(fit, background, arguments.runs * (4 if quick else 1))
+        rows += measure(fit, background, arguments.runs * (3 if quick else 1))
     table = pd.DataFrame(rows)
     table.round(4).to_csv(arguments.output, index=False, lineterminator="\n")
     print(table.pivot(index=["check", "fit"], columns="noise", values="rate").round(3).to_string(na_rep=""))

@@ -15,8 +15,9 @@ from benchmarks.recording import Rows, command
 from prutf import signals
 
 SIZES = (2024, 100_000, 1_000_000)
-BUDGET, TURNS = 0.5, 25  # Seconds spent on repeating one call, and the turns they are spread over.
-PATIENCE = 60.0  # A peer is skipped at a size where it would take longer than this.
+SLIDER = 300  # A series this long should keep up with a slider.
+BUDGET, TURNS = 0.3, 15  # Seconds spent on repeating one call, and the turns they are spread over.
+PATIENCE = 20.0  # A peer is skipped at a size where it would take longer than this.
 POWER = {"ruptures": 2}  # With few changes its time grows like the square of n; the others' is linear.
 
 # Each series from its number of points and independent Gaussian noise.
@@ -54,16 +55,16 @@ def no_options(samples: int) -> Rows:
     """How long does the call with no options take, beside FPOP on the same series? Medians over samples."""
     fpop(standardised(signals.pwc().sample(1, 0), 0), 0)  # Compile before the clock starts.
     for name, make in SERIES.items():
-        for n in SIZES[1:]:
+        for n in (SLIDER, *SIZES[1:]):
             rows = []
-            for seed in range(samples):
+            for seed in range(1 if n == SIZES[2] else samples):
                 y = make(n, signals.noise(n, 1, seed))
                 calls = {"ms": partial(prutf.detect, y)}
                 if n == SIZES[1]:
                     calls["fpop_ms"] = partial(fpop, standardised(y, 0), 0)
                 rows.append(least_times(calls))
             ms = 1000 * pd.DataFrame(rows).reindex(columns=["ms", "fpop_ms"])
-            row = {"series": name, "n": n, "samples": samples, **ms.median(), "slowest_ms": ms["ms"].max()}
+            row = {"series": name, "n": n, "samples": len(rows), **ms.median(), "slowest_ms": ms["ms"].max()}
             yield row | {"over_fpop": (ms["ms"] / ms["fpop_ms"]).median()} | traced(calls["ms"])
 
 
@@ -78,7 +79,7 @@ def side_by_side(samples: int) -> Rows:
         for n in SIZES:
             names = [name for name in detectors if rate[name] * n ** POWER.get(name, 1) < PATIENCE]
             rows = []
-            for seed in range(samples):
+            for seed in range(1 if n == SIZES[2] else samples):
                 y = make(n).sample(1, seed)
                 z = standardised(y, order)
                 calls = {name: partial(detectors[name], y if name in ours else z, order) for name in names}
@@ -103,4 +104,4 @@ def growth(repeats: int) -> Rows:
 
 
 if __name__ == "__main__":
-    command(__doc__, {"speed_no_options": (no_options, 3), "speed": (side_by_side, 3), "growth": (growth, 2)})
+    command(__doc__, {"speed_no_options": (no_options, 3), "speed": (side_by_side, 3), "growth": (growth, 1)})

@@ -1,4 +1,4 @@
-"""Changes of spread, error bars, known changes, a least jump and the logarithm: alone, together, and misused."""
+"""Changes of spread, error bars, known changes, a least jump and logs: alone, together, and misused."""
 
 import json
 

@@ -1,71 +1,63 @@
 """The ablation leaves no constant out, and its switches do what they say."""
 
-import ast
-import inspect
-from unittest.mock import patch
+import re
+import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 
+import prutf
 from benchmarks import ablation
-from benchmarks.kinds import KINDS, Kind, gaussian
-from benchmarks.study_design import RESULTS
-from prutf import detect, signals
-from prutf._refinement import tuning
+from benchmarks.constants import FOLDER, constants, library_with, scaled
+from benchmarks.kinds import KINDS
+from prutf._detector.model import penalties
 
-KIND = {kind.name: kind for kind in [*KINDS, Kind("teeth", signals.teeth().values / 0.4, gaussian)]}
-NAMES = ast.walk(ast.parse(inspect.getsource(tuning)))
-CONSTANTS = {node.id for node in NAMES if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+KIND = {kind.name: kind for kind in KINDS}
 
 
-def noted(words):
-    return lambda result: any(words in note for note in result.notes)
+def test_every_plain_number_in_capitals_is_found():
+    source = "\n".join(file.read_text(encoding="utf-8") for file in FOLDER.rglob("*.py"))
+    names = set(re.findall(r"^([A-Z_]+)(?:: \w+)? = [\d._e-]*[1-9][\d._e-]*(?:$| +#)", source, re.MULTILINE))
+    assert len(names) > 10 and {name.rpartition(".")[2] for name in constants()} >= names - {"UNTESTED"}
 
 
-# For each switch, a kind of series that needs the part, and how its result shows the part at work.
-SIGNS = {
-    "correlation": ("correlated", lambda result: result.rho > 0),
-    "negative and later lags": ("step, alternating noise", lambda result: result.rho < 0),
-    "uneven spread": ("spread triples", noted("larger in some parts")),
-    "clipping": ("step, glitches", lambda result: len(result.outliers) > 0),
-    "surcharge for skew": ("rare counts", lambda result: not len(result.change_points)),
-    "seasons": ("step in days", lambda result: result.period == 7),
-    "slopes": ("level, then a rise", lambda result: result.order == 1),
-    "discounts for many changes": ("teeth", lambda result: len(result.change_points) > 20),
-    "outlines": ("random walk, 60 points", lambda result: result.is_outline),
-}
+def test_a_count_stays_whole_and_a_share_under_one():
+    assert (scaled(41, 0.5), scaled(3.0, 2), scaled(0.75, 2)) == (20, 6, pytest.approx(6 / 7))
 
 
-@pytest.mark.parametrize("direction", ["down", "up"])
-def test_every_constant_is_moved(direction):
-    moves = {name: values[name] for name, change, values in ablation.variants() if change == direction}
-    assert set(moves) == CONSTANTS
-    assert all(value != getattr(tuning, name) for name, value in moves.items())
+def test_an_altered_constant_reaches_what_is_made_from_it_and_leaves_the_library_alone():
+    usual = penalties.CHOICE_PENALTY
+    with library_with({"model.penalties.CHOICE_PENALTY": 100.0}) as library:
+        assert library is not prutf
+        assert sys.modules["prutf._detector.model.noise.ar1"].AR1Noise(variance=1.0).penalty >= 100
+    assert sys.modules["prutf"] is prutf and usual == penalties.CHOICE_PENALTY
 
 
-def test_the_battery_reads_every_constant():
-    """A constant that is read only on import, or by no series, could be moved to no effect."""
-    read = set().union(*(ablation.watched(kind, kind.sample(run))[1] for kind in KINDS for run in range(2)))
-    assert read >= CONSTANTS
+def test_halving_the_set_finds_the_constant_that_moves_an_answer():
+    case = ablation.Case("", KIND["step, glitches"].sample(0))
+    values = {"inference.band.HALVINGS": 5, "model.spikes.BAND": 1e9, "model.series.REMEMBERED": 2}
+    assert ablation.movers(case, ablation.answer(prutf.detect(case.y)), values) == ["model.spikes.BAND"]
 
 
-def test_the_recorded_table_has_every_variant():
-    table = pd.read_csv(RESULTS / "ablation.csv")[1:]
-    assert set(zip(table.name, table.change, strict=True)) == {variant[:2] for variant in ablation.variants()}
+@pytest.mark.parametrize(
+    ("part", "kind", "shows"),
+    [
+        ("noise model `ar1`", "correlated", lambda result: "AR(1)" in set(result.explanations().noise)),
+        ("seasons", "step in days", lambda result: result.period == 7),
+        ("clipping", "step, glitches", lambda result: len(result.outliers) > 0),
+        ("outlines", "random walk", lambda result: result.is_outline),
+    ],
+)
+def test_a_switch_takes_its_part_away(part, kind, shows):
+    series = [KIND[kind].sample(run) for run in range(2)]
+    assert any(shows(prutf.detect(y)) for y in series)
+    with dict(ablation.switches())[part]:
+        assert not any(shows(prutf.detect(y)) for y in series)
 
 
-@pytest.mark.parametrize("part", ablation.SWITCHES)
-def test_a_switch_takes_its_part_away(part):
-    name, shows = SIGNS[part]
-    series = [KIND[name].sample(run) for run in range(8)]
-    usual = sum(shows(detect(y)) for y in series)
-    with patch.multiple(tuning, **ablation.SWITCHES[part]):
-        assert sum(shows(detect(y)) for y in series) < usual
-
-
-def test_skipping_series_that_never_read_a_constant_changes_nothing(monkeypatch):
-    kinds, before = [KIND["kink, 14 points"]], dict(vars(tuning))
-    quick, watched = pd.DataFrame(ablation.ablation(1, kinds)), ablation.watched
-    assert quick.moved.any() and vars(tuning) == before
-    monkeypatch.setattr(ablation, "watched", lambda *case: (watched(*case)[0], CONSTANTS))
-    pd.testing.assert_frame_equal(quick, pd.DataFrame(ablation.ablation(1, kinds)))
+def test_the_table_of_parts_shows_what_a_season_needs():
+    table = pd.DataFrame(ablation.parts(1, [KIND["step in days"]])).set_index("without")
+    assert (table.moved["seasons"], table.moved["outlines"], table.right["nothing"]) == (1, 0, 1)
+    assert np.isnan(table.false_alarms).all()

@@ -1,6 +1,8 @@
 """The benchmarks' generators and scores, against answers worked out another way."""
 
 import argparse
+import gzip
+import json
 
 import numpy as np
 import pandas as pd
@@ -15,7 +17,8 @@ CUTS = st.lists(st.integers(1, 39), unique=True, max_size=5).map(sorted)
 STEP = np.repeat([0, 9], 50) + np.random.default_rng(0).uniform(size=100)
 
 
-@pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.name)
+# A burst only adds to a series, so its `mean` is that of the quiet stretches.
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if not kind.bursts], ids=lambda kind: kind.name)
 def test_a_kind_is_drawn_about_its_mean(kind):
     draws = np.array([kind.sample(run) for run in range(200)])
     errors = (draws - kind.mean).mean(axis=1)
@@ -33,11 +36,18 @@ def test_only_a_series_that_wanders_may_have_turns():
     assert not fixed.accepts(near[:0], near)
 
 
+def test_a_change_in_a_burst_is_neither_right_nor_wrong():
+    kind = Kind("", np.zeros(99), gaussian, [50], 2, bursts=[range(10, 20)])
+    answers = [np.array(cuts) for cuts in ([50], [10, 20, 50], [10, 20], [25, 50])]
+    assert [kind.accepts(cuts, cuts) for cuts in answers] == [True, True, False, False]
+
+
 def test_an_autoregression_is_recovered():
     e = autoregression(np.random.default_rng(0), 50_000, [0.5, 0, -0.3])
     assert alarms.fit_autoregression(e, 3) == pytest.approx([0.5, 0, -0.3], abs=0.02)
 
 
+@pytest.mark.filterwarnings("ignore:The series wanders")
 def test_a_step_is_an_alarm_and_a_turn_is_not():
     walk = np.random.default_rng(1).normal(size=500).cumsum()
     expected = {"runs": 2, "false_alarm": 0.5, "false_alarm_se": 0.125**0.5, "outline": 0.5}
@@ -59,9 +69,21 @@ def test_cover_agrees_with_sets(marks, found):
 
 
 def test_a_plain_step_stays_and_agrees_with_its_mark():
-    (stable,), (marked,) = real.stability({"": STEP}), real.annotated({"": {"values": STEP, "marks": [[50]]}})
-    assert (stable["found"], stable["stayed"], stable["new"]) == (1, 1, 0)
+    (marked,) = real.annotated({"": {"values": STEP, "marks": [[50]]}})
+    assert [row["agreement"] for row in real.stability({"": STEP})] == [1] * 5
     assert (marked["f1"], marked["cover"], marked["cover_of_none"]) == (1, 1, 0.5)
+
+
+def test_agreement_counts_the_changes_of_both_answers():
+    one, other = np.array([10, 50]), np.array([13, 54, 80])
+    assert (real.agreement(one, other, 100), real.agreement(one, other, 400)) == (2 / 5, 4 / 5)
+    assert real.agreement(one, other[:0], 100) == 0 and np.isnan(real.agreement(one[:0], other[:0], 100))
+
+
+def test_a_file_of_marks_may_be_gzipped(tmp_path):
+    marked = {"a": {"values": [1, 2], "marks": [[1]]}}
+    (file := tmp_path / "marks.json.gz").write_bytes(gzip.compress(json.dumps(marked).encode()))
+    assert real.read_marks(str(file)) == marked
 
 
 @pytest.mark.parametrize("text", ["not JSON", "[]", '{"a": {"values": []}}'])
