@@ -153,4 +153,5 @@ class Readings:
         return self.finding.observed.question.log
 
     def _on_original_scale(self, values: Floats) -> Floats:
-        return np.exp(values) if self._is_log else self.scale * values
+        with np.errstate(over="ignore"):  # A limit beyond the largest number is no limit.
+            return np.exp(values) if self._is_log else self.scale * values

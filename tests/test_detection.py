@@ -53,6 +53,18 @@ def test_sparse_counts_give_the_change_and_little_else(method):
     assert np.median(counts) <= 2
 
 
+def test_a_season_with_no_noise_is_all_season():
+    y = np.resize([1.0, -1.0], 96)
+    result = detect(y)
+    np.testing.assert_allclose(result.fitted + result.seasonal, y, atol=1e-6)
+    assert not len(result.change_points)
+
+
+@methods
+def test_a_sigma_far_too_small_gives_p_values_of_zero(method):
+    assert detect(NOISE, 1, method=method, sigma=1e-200, n_changes=1).changes.p_value.tolist() == [0]
+
+
 @settings(max_examples=150, deadline=None, derandomize=True)
 @given(
     st.lists(st.integers(-2, 2) | st.floats(-1e6, 1e6), min_size=5, max_size=70),

@@ -46,7 +46,8 @@ def with_percent(table: pd.DataFrame, column: str, name: str, freedom: float) ->
     """Add a difference of logarithms in percent, with its 95% limits from Student's t."""
     reach = stdtrit(freedom, 0.975) * table[f"{column}_se"]
     ends = {name: table[column], f"{name}_low": table[column] - reach, f"{name}_high": table[column] + reach}
-    return table.assign(**{key: 100 * np.expm1(values) for key, values in ends.items()})
+    with np.errstate(over="ignore"):  # A limit beyond the largest number is no limit.
+        return table.assign(**{key: 100 * np.expm1(values) for key, values in ends.items()})
 
 
 def _labels(line: Timeline, rows: Ints) -> pd.Index:

@@ -34,6 +34,7 @@ def false_alarm_rate(gain: float, n: int, n_coefficients: int, rho: float = 0.0)
     p = n_coefficients
     if gain <= p + 2:  # The formula describes the tail. Noise gains this little nearly always.
         return 1.0
+    gain = min(gain, LARGEST_GAIN)  # A far larger one would overflow below.
     split_chances = SPLIT_RATE * p * math.log1p(n / (SPLIT_SCALE * p**2))
     one_split = split_chances * (gain / 2) ** (p / 2) * math.exp(-gain / 2)
     one_stretch = STRETCH_RATE * n * gain ** (p / 2 + STRETCH_POWER) * math.exp(-gain)

@@ -31,7 +31,7 @@ class Series:
     question: Question
     resolution: float = 0.0  # The step to which the values were rounded, or 0.
     penalty: float = 0.0  # What it cost to prepare the values: to remove a season, say, or to clip spikes.
-    least_prior_variance: float = np.finfo(float).tiny / PRECISION  # So that nothing divides by 0.
+    least_prior_variance: float = np.finfo(float).eps ** 2  # That of rounding, in values near 1.
     season: Season = NO_SEASON  # It has been taken out of the values.
     spikes: Floats | float = 0.0  # What clipping took off each value.
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)

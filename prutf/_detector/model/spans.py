@@ -142,7 +142,7 @@ def solve(grams: Floats, log_determinant: Floats, lengths: Ints, durations: Floa
     remaining = grams
     for degree in range(len(grams) - 1):
         pivot = remaining[0, 0]
-        least_pivot = DEGENERATE * (grams[degree, degree] + DEGENERATE * grams[0, 0])
+        least_pivot = DEGENERATE * np.abs(grams[degree, degree] + DEGENERATE * grams[0, 0])
         regressions = remaining[0, 1:] / np.where(pivot > least_pivot, pivot, np.inf)
         remaining = remaining[1:, 1:] - remaining[1:, :1] * regressions
         rss.append(np.maximum(remaining[-1, -1], 0.0))
