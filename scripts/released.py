@@ -111,15 +111,15 @@ def main() -> int:
     parser.add_argument("--release", choices=RELEASES, help="by default, all")
     arguments = parser.parse_args()
     numbers = [pairs.chapter_number(source.stem) for source in pairs.sources(arguments.numbers)]
-    problems = []
+    failed = False
     for release in [arguments.release] if arguments.release else RELEASES:
         with tempfile.TemporaryDirectory() as scratch:
-            problems += check(release, numbers if arguments.numbers else [], Path(scratch))
-    for problem in problems:
-        print(f"PROBLEM: {problem}")
-    if not problems:
+            for problem in check(release, numbers if arguments.numbers else [], Path(scratch)):
+                print(f"PROBLEM: {problem}", flush=True)
+                failed = True
+    if not failed:
         print(f"Nothing fails but what {PAGE.name} lists.")
-    return int(bool(problems))
+    return int(failed)
 
 
 if __name__ == "__main__":
