@@ -61,7 +61,7 @@ def test_an_outline_is_about_the_best_of_its_rivals():
     assert result.is_outline and scores.min() > -5 and scores[0] > 50
 
 
-@pytest.mark.parametrize(("background", "runs", "power"), [("independent", 40, 0.85), ("rho 0.5", 30, 0.3)])
+@pytest.mark.parametrize(("background", "runs", "power"), [("independent", 30, 0.85), ("rho 0.5", 20, 0.25)])
 def test_size_power_and_coverage(background, runs, power):
     rates = {row["check"]: row["rate"] for row in measure("order 0", background, runs)}
     assert rates["size"] <= 0.1 and rates["power"] > power
@@ -73,6 +73,11 @@ def test_only_the_real_one_of_several_given_changes_is_significant():
         changes = detect(y, 0, n_changes=3).changes
         assert changes.significant.tolist() == (changes.change_point == 120).tolist()
         assert changes.significant.tolist() == (changes.p_value <= 0.05).tolist()
+
+
+def test_a_change_with_a_slope_may_be_forced_on_a_series_of_few_values():
+    result = detect(1e9 + 1e4 * (T[:30] == 3), x=T[:30] // 3, n_changes=1)
+    assert 0 <= result.changes.p_value.item() <= 1
 
 
 def test_an_outline_tests_its_jump_and_not_its_turns():

@@ -115,9 +115,14 @@ def _account_of(series: Series, noise: Noise, partition: Partition) -> Account:
     if series.question.continuous:
         return continuous.account_of(series, noise, partition.change_points)
     allowed = Partition(partition.edges, partition.degrees.clip(max=series.question.degrees[-1]))
-    if not isinstance(noise, GaussianNoise) and allowed.degrees.any():  # Such a model has levels only.
+    if not _can_fit(noise, allowed):
         return Account(series, noise, allowed, np.inf)
     return alternation.account_of(series, noise, allowed)
+
+
+def _can_fit(noise: Noise, partition: Partition) -> bool:
+    """A model that is not Gaussian has levels only."""
+    return isinstance(noise, GaussianNoise) or not partition.degrees.any()
 
 
 def _forced(hearing: Hearing, partition: Partition, *, find_kinks: bool) -> Answer:
@@ -125,7 +130,7 @@ def _forced(hearing: Hearing, partition: Partition, *, find_kinks: bool) -> Answ
     account = _best_account(hearing, partition)
     # Changes that were forced on noise make it look smaller and less correlated than it is.
     has_extra = len(partition.edges) > len(best.partition.edges)
-    tested = replace(account, noise=best.noise) if has_extra else account
+    tested = replace(account, noise=best.noise) if has_extra and _can_fit(best.noise, partition) else account
     is_continuous = best.series.question.continuous
     places = [
         replace(place, estimate=int(at), is_kink=is_continuous or (find_kinks and place.meets_as_it_is))
