@@ -91,5 +91,5 @@ def awkward(runs: int) -> Rows:
 
 
 if __name__ == "__main__":
-    tables = {"refined_strong": (strong, 60), "refined_coverage": (coverage, 100)}
-    command(__doc__, tables | {"refined_awkward": (awkward, 30)})
+    tables = {"refined_strong": (strong, 40), "refined_coverage": (coverage, 80)}
+    command(__doc__, tables | {"refined_awkward": (awkward, 20)})

@@ -55,5 +55,5 @@ def memory(runs: int) -> Rows:
 
 
 if __name__ == "__main__":
-    tables = {"refined_null": (null, 400), "refined_correlated": (correlated, 80)}
+    tables = {"refined_null": (null, 400), "refined_correlated": (correlated, 60)}
     command(__doc__.splitlines()[0], tables | {"refined_memory": (memory, 50)})

@@ -122,8 +122,8 @@ def varied(runs: int) -> Rows:
 
 def null(runs: int) -> Rows:
     """How often does a straight line in AR(1) noise show a significant kink at α = 0.05?"""
-    cases = [(n, 0.0, 20 * runs) for n in (10, 30, 100, 1000)] + [(10_000, 0.0, 3 * runs)]
-    for n, rho, count in cases + [(n, rho, 3 * runs) for n, rho in product((30, 150), (0.5, 0.9))]:
+    cases = [(n, 0.0, 5 * runs) for n in (10, 30, 100, 1000)] + [(10_000, 0.0, runs // 2)]
+    for n, rho, count in cases + [(n, rho, 3 * runs // 2) for n, rho in product((30, 150), (0.5, 0.9))]:
         ys = (0.02 * np.arange(n) + signals.noise(n, 1, SEED + i, rho) for i in range(count))
         alarms = np.mean([prutf.detect(y, continuous=True).changes["significant"].any() for y in ys])
         error = math.sqrt(alarms * (1 - alarms) / count)

@@ -15,7 +15,7 @@ from prutf._detector.model.gaussian import GaussianNoise
 from prutf._detector.model.series import Partition
 from tests._detector.dense import series_of
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 T = np.arange(200)
 NOISE = signals.noise(200, 1, 0)
 

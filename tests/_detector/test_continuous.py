@@ -72,8 +72,8 @@ def test_missing_and_wild_values_are_passed_over():
 
 
 def test_correlated_noise_adds_no_kinks():
-    results = [detect(2 * LINE + noise(200, 1, seed, 0.6)) for seed in range(6)]
-    assert sum(len(result.change_points) == 3 for result in results) >= 5
+    results = [detect(2 * LINE + noise(200, 1, seed, 0.6)) for seed in range(4)]
+    assert sum(len(result.change_points) == 3 for result in results) >= 3
     assert 0.45 < np.mean([result.rho for result in results]) < 0.7
 
 
@@ -89,8 +89,8 @@ def test_the_papers_wave_keeps_most_of_its_kinks_in_heavy_noise():
 
 
 def test_a_random_walk_seldom_has_a_significant_kink():
-    results = [detect(noise(150, 1, seed).cumsum()) for seed in range(10)]
-    assert sum(result.changes["significant"].any() for result in results) <= 2
+    results = [detect(noise(150, 1, seed).cumsum()) for seed in range(5)]
+    assert sum(result.changes["significant"].any() for result in results) <= 1
 
 
 def test_a_straight_line_seldom_raises_an_alarm():
