@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from prutf._detector.model.account import CLOSE, Account, Hearing, Noise, NoiseModel, least_score
-from prutf._detector.model.noise import NOISE_MODELS, independent, noiseless, own_spread
+from prutf._detector.model.noise import NOISE_MODELS, independent, noiseless, own_spread, slow
 from prutf._detector.model.pieces import Pieces
 from prutf._detector.model.seasons import NO_SEASON, Season, backfit
 from prutf._detector.model.series import Series
@@ -22,8 +22,12 @@ from prutf.polynomials import remove_trend
 GAIN_FROM_POLISH = 3.0
 
 
-def hear_accounts(observed: Series, report: Callable[[str], None]) -> Hearing:
-    """Return the best account under each noise model, with and without the most promising season."""
+def hear_accounts(observed: Series, report: Callable[[str], None], *, quick: bool = False) -> Hearing:
+    """Return the best account under each noise model, with and without the most promising season.
+
+    A `quick` hearing is for a search that will place the changes itself. It polishes none, and it tries the
+    costliest model, slow noise, only on a series that has already shown correlation.
+    """
     observed = replace(observed, resolution=resolution(observed.values))
     question = observed.question
     exact = None if question.periods else noiseless.account(observed)
@@ -36,12 +40,14 @@ def hear_accounts(observed: Series, report: Callable[[str], None]) -> Hearing:
     if season.cycles:
         versions.append(prepare(observed, _refitted_with_changes(observed, season)))
 
-    accounts = []
+    accounts: list[Account] = []
     for series in versions:
         search = Searcher(series, report)
         for model in _allowed_models(series):
+            if quick and model is slow.accounts and not least_score(accounts).noise.rho:
+                continue
             accounts += model(series, search)
-    accounts = sorted(_polished(accounts), key=lambda account: account.score)
+    accounts = sorted(accounts if quick else _polished(accounts), key=lambda account: account.score)
     for account in accounts:
         account.series.forget()
     prepared = next(series for series in versions if series.season is accounts[0].series.season)
