@@ -31,7 +31,8 @@ def shared_options(given: Options) -> Options:
     if options.continuous:
         raise ValueError(
             "continuous=True ties each segment to the next, so the series' costs cannot be summed segment by "
-            "segment; use order=1, which reports a kink wherever two lines meet, or take one series at a time."
+            "segment; use order=1, which reports a kink wherever two lines meet, "
+            "or take one series at a time."
         )
     return options
 
@@ -78,7 +79,7 @@ def _naming(name: Hashable) -> Iterator[None]:
 
 
 def _with_known(posed: Posed, known: Ints) -> tuple[Posed, tuple[int, ...]]:
-    """Give a series the known changes that it has room for. One that starts late has none before its start."""
+    """Give a series the known changes that it has room for. One that starts late may lack some."""
     observed = posed.observed
     shortest = observed.question.shortest(observed.question.degrees[0])
     places, own = [], [0]
@@ -91,7 +92,7 @@ def _with_known(posed: Posed, known: Ints) -> tuple[Posed, tuple[int, ...]]:
 
 
 def _for_each(value: Any, option: str, names: tuple[Hashable, ...]) -> list[Any]:
-    """Return an option's value for each series: the same for all, or else by name, and None if it is left out."""
+    """Return an option's value for each series: the same for all, or else by name, with None for the rest."""
     if not isinstance(value, Mapping | pd.Series):
         if np.ndim(value):
             raise TypeError(f"{option} must be one number, or a dict that gives a number for each name.")
@@ -104,7 +105,7 @@ def _for_each(value: Any, option: str, names: tuple[Hashable, ...]) -> list[Any]
 
 
 def _error_columns(errors: Any, names: tuple[Hashable, ...]) -> list[Any]:
-    """Return each series' error bars: by name if they have names, or else in order. One column serves them all."""
+    """Return each series' error bars: by name, or else in order. A single column serves them all."""
     if errors is None or isinstance(errors, Mapping):
         return _for_each(errors, "errors", names)
     if isinstance(errors, pd.DataFrame):

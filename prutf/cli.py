@@ -1,4 +1,4 @@
-"""The command line: ``prutf detect FILE`` and ``prutf course DIR``."""
+"""The command line: ``prutf detect FILE``, ``prutf course DIR`` and ``prutf assignments DIR``."""
 
 import argparse
 import importlib.metadata
@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from prutf._commands import course, detect
 from prutf._commands.console import tell
+from prutf._commands.spelling import spell
 
 __all__ = ["main"]
 
@@ -34,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = lambda message, *_, **__: tell("warning", detect.spell(message))
+            warnings.showwarning = lambda message, *_, **__: tell("warning", spell(message))
             arguments = _parser().parse_args(argv)
             arguments.run(arguments)
     except SystemExit as stop:  # argparse has printed the help, the version or a usage error.
@@ -51,7 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         tell("error", f"{error.filename}: {error.strerror}." if error.filename else str(error))
         return 1
     except (ValueError, TypeError) as error:
-        tell("error", detect.spell(error))
+        tell("error", spell(error))
         return 1
     return 0
 

@@ -35,9 +35,9 @@ __all__ = ["JointResult", "detect_jointly"]
 class JointResult:
     """The changes that several series share. ``print(joint)`` gives a report, and Jupyter shows a table.
 
-    ``joint[name]`` is the `Result` of one series, cut where it moved and at any known change. Its p-values and
-    intervals rest on all the series, and its jumps and standard errors on its own observations. Iterating over
-    the result gives the names.
+    ``joint[name]`` is the `Result` of one series, cut where it moved and at any known change. Its p-values
+    and intervals rest on all the series, and its jumps and standard errors on its own observations. Iterating
+    over the result gives the names.
 
     Attributes
     ----------
@@ -75,8 +75,8 @@ class JointResult:
     def moved(self) -> pd.DataFrame:
         """Whether each series moved, with a row for each of the `labels` and a column for each name.
 
-        A series is named if its own gain at the change passes the test of Benjamini and Hochberg at α, or if the
-        change would not be significant without it. So a series that moved faintly may not be named.
+        A series is named if its own gain at the change passes the test of Benjamini and Hochberg at α, or if
+        the change would not be significant without it. So a series that moved faintly may not be named.
         """
         flags = np.zeros((len(self.change_points), len(self.names)), dtype=bool)
         for row, change in zip(flags, self._finding.changes, strict=True):
@@ -87,9 +87,10 @@ class JointResult:
     def changes(self) -> pd.DataFrame:
         """One row for each change.
 
-        ``after`` is its label, ``earliest`` and ``latest`` give its 95% interval, and ``moved`` lists the series.
-        ``p_value`` is the chance that noise alone, searched over every place and every group of series, shows so
-        strong a change. A ``known`` change has the ordinary p-value. ``significant`` is as in `Result.changes`.
+        ``after`` is its label, ``earliest`` and ``latest`` give its 95% interval, and ``moved`` lists the
+        series. ``p_value`` is the chance that noise alone, searched over every place and every group of
+        series, shows so strong a change. A ``known`` change has the ordinary p-value. ``significant`` is as
+        in `Result.changes`.
         """
         labels = self._timeline.index.to_flat_index()
         earliest, latest = self.intervals().T
@@ -159,7 +160,7 @@ class JointResult:
         return plot_panels(self._summary, panels, self.intervals(), axes)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the changes, and each series' own `Result.to_dict`, as plain values ready for `json.dump`."""
+        """Return the changes, and each series' own `Result.to_dict`, as plain values for `json.dump`."""
         series = [result.to_dict() for result in self._results]
         return joint_report.as_dict(self._summary, self.intervals(), series)
 
@@ -201,17 +202,19 @@ def detect_jointly(
 ) -> JointResult:
     """Find the changes that several series share, and say which series moved at each.
 
-    Each series keeps its own scale, noise, season, outliers and missing values. A change that is too faint for
-    any one series is found if many share it, and a change in one series among many is found too. Series whose
-    noise is correlated do not count as separate evidence.
+    Each series keeps its own scale, noise, season, outliers and missing values. A change that is too faint
+    for any one series is found if many share it, and a change in one series among many is found too. Series
+    whose noise is correlated do not count as separate evidence.
 
     Parameters
     ----------
     frame : DataFrame, dict or array_like
-        A column for each series and a row for each time: a pandas, polars or Arrow table, a dict of series, or an
-        array. An index or a time column labels and places the rows. NaN is skipped, so a series may start late.
+        A column for each series and a row for each time: a pandas, polars or Arrow table, a dict of series,
+        or an array. An index or a time column labels and places the rows. NaN is skipped, so a series may
+        start late.
     order, x, alpha, noise, n_changes, min_size, period, changes_in, log
-        As in `detect`, for every series. `alpha` is the chance of reporting any change when no series has one.
+        As in `detect`, for every series. `alpha` is the chance of reporting any change when no series has
+        one.
     sigma, min_jump : float or dict, optional
         As in `detect`: one number for every series, or a dict with one for each name that needs it.
     errors : DataFrame, dict or array_like, optional
@@ -236,7 +239,8 @@ def detect_jointly(
     Examples
     --------
     >>> import prutf
-    >>> joint = prutf.detect_jointly({"a": [0, 0, 0, 5, 5, 5], "b": [1, 1, 1, 1, 1, 1], "c": [9, 9, 9, 2, 2, 2]})
+    >>> frame = {"a": [0, 0, 0, 5, 5, 5], "b": [1, 1, 1, 1, 1, 1], "c": [9, 9, 9, 2, 2, 2]}
+    >>> joint = prutf.detect_jointly(frame)
     >>> joint
     <JointResult: 1 change after 2; 3 series>
     >>> joint.moved
@@ -268,7 +272,8 @@ def detect_jointly(
         finding = find_jointly(table.timeline.positions(), entries, options.n_changes, report)
     if options.n_changes not in (None, len(finding.changes)):
         raise ValueError(
-            f"There is room for {len(finding.changes)} change(s), not {n_changes}; lower n_changes or min_size."
+            f"There is room for {len(finding.changes)} change(s), not {n_changes}; "
+            "lower n_changes or min_size."
         )
 
     results = tuple(map(_result_of, columns, finding.answers, finding.cuts))
@@ -288,8 +293,8 @@ def detect_jointly(
 
 
 WANDERS = (
-    "The series wanders or bends, so only sudden changes can be found in it, and the pieces do not describe it "
-    "well. To test for changes of its drift, analyse its differences."
+    "The series wanders or bends, so only sudden changes can be found in it, and the pieces do not "
+    "describe it well. To test for changes of its drift, analyse its differences."
 )
 
 

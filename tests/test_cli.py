@@ -42,7 +42,13 @@ def run(capsys):
 def calls(monkeypatch):
     """Record the calls of detect in place of running it."""
     calls = []
-    monkeypatch.setattr(prutf, "detect", lambda y, **options: calls.append((y, options)), raising=False)
+    answer = prutf.detect([0, 0, 0, 5, 5, 5])
+
+    def record(y, **options):
+        calls.append((y, options))
+        return answer
+
+    monkeypatch.setattr(prutf, "detect", record)
     return calls
 
 
@@ -76,8 +82,8 @@ def test_only_the_given_options_are_passed_on(run, file, calls):
 
 def test_log(run, file, series, calls):
     run(file, "--log")
-    np.testing.assert_allclose(calls[0][0], np.log(series))
-    assert calls[0][0].name == "log(sales)"
+    np.testing.assert_allclose(calls[0][0], series)
+    assert calls[0][1] == {"log": True}
     series.iloc[3] = 0
     series.to_csv(file)
     status, out, err = run(file, "--log")
@@ -177,10 +183,90 @@ def test_repeated_and_unsorted_x(run, file):
         ("--predict soon", "like 2020-12-01"),
         ("--sigma -1", "--sigma"),
         ("--threshold paper", "--method mprutf"),
+        ("--period soon", "--period"),
+        ("--known 1900-01-01", "--known 1900-01-01"),
+        ("--known soon", "--known soon"),
+        ("--min-jump -1", "--min-jump must"),
+        ("--min-jump 1 --n-changes 1", "--min-jump"),
+        ("--changes-in spread --sigma 1", "--sigma fixes the spread, so --changes-in spread"),
+        ("--changes-in both --continuous", "--continuous ties"),
+        ("--band --method prutf --order 1", "--method refined"),
     ],
 )
 def test_a_flag_that_does_not_apply_is_named_as_it_is_typed(run, bent, flags, cause):
     status, out, err = run(bent, *shlex.split(flags))
+    assert (status, out) == (1, "") and cause in err and "=" not in err
+
+
+@pytest.fixture
+def shops(tmp_path):
+    """Daily sales of three shops, with error bars. Two of them grow by half after 40 days."""
+    noise = np.random.default_rng(3).normal(0, 0.05, (80, 3))
+    growth = np.outer(np.arange(80) >= 40, np.log([1.5, 1, 1.5]))
+    days = pd.date_range("2020-01-01", periods=80, name="day")
+    frame = pd.DataFrame(100 * np.exp(growth + noise), days, ["a", "b", "$c^$"])
+    frame.assign(da=np.linspace(4, 8, 80), db=5.0, zero=0.0).to_csv(tmp_path / "shops.csv")
+    return tmp_path / "shops.csv"
+
+
+def test_log_keeps_the_meaning_of_the_json_and_adds_the_original_scale(run, shops):
+    flags = shlex.split("--column a --log --json --predict 2020-03-15 --alternatives 2")
+    report = json.loads(run(shops, *flags)[1])
+    of_logs = prutf.detect(np.log(prutf.read_series(shops, "a")))
+    assert (report["name"], report["original_name"]) == ("log(a)", "a")
+    assert [row["level"] for row in report["segments"]] == pytest.approx(of_logs.segments.level.tolist())
+    assert report["predictions"][0]["value"] == pytest.approx(of_logs.predict(["2020-03-15"])[0])
+    assert report["predictions"][0]["original_value"] == pytest.approx(150, rel=0.03)
+    assert report["changes"][0]["percent_jump"] == pytest.approx(50, abs=5)
+    assert report["alternatives"][1]["change_points"] == [40]
+
+
+def test_the_flags_for_other_questions_are_passed_on(run, shops, calls):
+    flags = "--column a --errors da --known 2020-02-10 --known 2020-03 --min-jump 2 --changes-in both"
+    run(shops, *shlex.split(flags), "--period", "7D")
+    options = calls[0][1]
+    np.testing.assert_allclose(options.pop("errors"), np.linspace(4, 8, 80))
+    assert options == {
+        "known": ["2020-02-10", "2020-03"],
+        "min_jump": 2,
+        "changes_in": "both",
+        "period": ["7D"],
+    }
+
+
+def test_explanations_and_the_band(run, shops):
+    report = json.loads(run(shops, "--column", "a", "--explanations", "--band", "--json")[1])
+    result = prutf.detect(prutf.read_series(shops, "a"))
+    assert [row["noise"] for row in report["explanations"]] == result.explanations().noise.tolist()
+    assert report["band"][0]["x"] == "2020-01-01"
+    np.testing.assert_allclose([[row["low"], row["high"]] for row in report["band"]], result.band())
+
+
+def test_several_columns_are_analysed_jointly(run, shops, tmp_path):
+    columns = ["--column", "a", "--column", "b", "--column", "$c^$"]
+    status, out, err = run(shops, *columns, "--json", "--predict", "2020-03-15", "--plot", tmp_path / "j.png")
+    report = json.loads(out)
+    assert (status, err, report["labels"], report["moved"]) == (0, "", ["2020-02-09"], [["a", "$c^$"]])
+    assert [row["series"] for row in report["predictions"]] == ["a", "b", "$c^$"]
+    assert (tmp_path / "j.png").stat().st_size
+    with_bars = run(shops, *shlex.split("--column a --column b --errors da --errors db --json"))[1]
+    assert json.loads(with_bars)["series"]["b"]["sigma"] == pytest.approx(1, abs=0.25)
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--errors zero", "--errors must be positive"),
+        ("--column b --errors da", "one for each --column"),
+        ("--column b --errors da --errors zero", "In column 'b', --errors must be positive"),
+        ("--column b --method prutf", "--method prutf"),
+        ("--column b --explanations", "--explanations"),
+        ("--column b --continuous", "use --order 1"),
+        ("--column zero --log", "'zero' is 0"),
+    ],
+)
+def test_faults_in_several_columns(run, shops, flags, cause):
+    status, out, err = run(shops, "--column", "a", *shlex.split(flags))
     assert (status, out) == (1, "") and cause in err and "=" not in err
 
 
@@ -224,12 +310,14 @@ def test_errors_are_one_line(run, file, tmp_path):
 
 
 def test_warnings_go_to_standard_error(run, file, monkeypatch):
+    result = prutf.detect([0, 0, 0, 5, 5, 5])
+
     def detect(y):
         warnings.warn("Try noise='ar1' or min_size=5.", stacklevel=1)
-        return "report"
+        return result
 
     monkeypatch.setattr(prutf, "detect", detect, raising=False)
-    assert run(file) == (0, "report\n", "prutf: warning: Try --noise ar1 or --min-size 5.\n")
+    assert run(file) == (0, f"{result}\n", "prutf: warning: Try --noise ar1 or --min-size 5.\n")
 
 
 def test_interrupt(run, file, monkeypatch):

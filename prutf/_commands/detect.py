@@ -2,9 +2,7 @@
 
 import argparse
 import io
-import json
 import os
-import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -13,22 +11,11 @@ import numpy as np
 import pandas as pd
 
 import prutf
-from prutf._commands import reading
+from prutf._commands import answer, reading
 from prutf._commands.console import given, write
-from prutf._reading.messages import Message
+from prutf._commands.spelling import DETECT_OPTIONS
 
-_DETECT_OPTIONS = (
-    "order",
-    "method",
-    "alpha",
-    "sigma",
-    "noise",
-    "threshold",
-    "n_changes",
-    "min_size",
-    "continuous",
-    "period",
-)
+_DEFAULT_METHOD = {"method": "refined", "threshold": "calibrated"}
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
 
@@ -38,7 +25,8 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         "detect",
         help="find the change points of a series in a file",
         usage="prutf detect FILE [options]",
-        description="Find the change points of a series in a file, with their dates, sizes and intervals.",
+        description="Find the change points of a series in a file, with their dates, sizes and intervals. "
+        "With several --column flags, find the changes that those series share.",
         epilog="example: prutf detect prices.csv --column Price --log --plot prices.png",
         allow_abbrev=False,
     )
@@ -57,16 +45,36 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     add("--n-changes", type=int, metavar="K", help="find this many changes")
     add("--min-size", type=int, metavar="M", help="the fewest observations in a segment")
     add("--continuous", action="store_const", const=True, help="make the pieces meet")
-    add("--log", action="store_true", help="analyse the natural logarithm of the values")
-    add("--period", type=float, metavar="P", action="append", help="a season of P observations; repeatable")
+    add("--log", action="store_true", help="fit the logarithm, and report percentages")
+    add(
+        "--period",
+        type=_period,
+        metavar="P",
+        action="append",
+        help="a season of P observations, or of a time such as 7D; repeatable",
+    )
+    add("--changes-in", choices=["mean", "spread", "both"], help="what may change (default: mean)")
+    add("--errors", metavar="NAME", action="append", help="the column of error bars; one for each --column")
+    add("--known", metavar="WHEN", action="append", help="a time at which a new segment begins; repeatable")
+    add("--min-jump", type=float, metavar="J", help="report no change that is smaller than this")
 
     add = detect.add_argument_group("output").add_argument
     add("--alternatives", type=int, metavar="K", help="also list the best answers with 0 to K changes")
+    add("--explanations", action="store_true", help="also list the best answer under each model of the noise")
     add("--predict", metavar="WHEN", action="append", help="also give the fit at this time; repeatable")
+    add("--band", action="store_true", help="also give the fit and its 95%% band at every observation")
     add("--plot", metavar="OUT", help=f"save a picture ({', '.join(_PLOT_SUFFIXES)})")
     add("--json", action="store_true", help="print JSON in place of the report")
 
     reading.add_settling_flags(detect)
+
+
+def _period(text: str) -> float | str:
+    """Read a number of observations. Anything else is a length of time, which the library checks."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def _detect(arguments: argparse.Namespace) -> None:
@@ -74,37 +82,77 @@ def _detect(arguments: argparse.Namespace) -> None:
         raise ValueError(f"--alternatives must be at least 0, not {arguments.alternatives}.")
     if arguments.plot is not None:
         _check_plot_path(arguments.plot, arguments.file)
-    series = reading.read_file(arguments)
-    when = None if arguments.predict is None else _times(arguments.predict, series.index)
-    options = given(arguments, _DETECT_OPTIONS) | ({} if arguments.x is None else {"x": series.index})
-    result = prutf.detect(_logarithm(series) if arguments.log else series, **options)
-    report = _report(result, arguments, when)
+    names = list(dict.fromkeys(arguments.column or []))
+    if len(names) > 1:
+        _check_joint_flags(arguments)
+    columns, errors = _read(arguments, names)
+    index = columns[0].index
+    when = None if arguments.predict is None else _times("--predict", arguments.predict, index)
+    options = _options(arguments, columns)
+
+    result: prutf.Result | prutf.JointResult
+    if len(columns) == 1:
+        result = prutf.detect(columns[0], **options | ({"errors": errors[0].to_numpy()} if errors else {}))
+    else:
+        options = {key: value for key, value in options.items() if key not in _DEFAULT_METHOD}
+        bars = np.column_stack(errors) if errors else None
+        result = prutf.detect_jointly(pd.concat(columns, axis=1), errors=bars, **options)
+    text = answer.report(result, arguments, index, when)
     try:
         if arguments.plot is not None:
             _save_plot(result, Path(arguments.plot).expanduser())
     finally:  # A picture that cannot be saved should not cost the answer.
-        write(sys.stdout, report)
+        write(sys.stdout, text)
 
 
-def _report(result: Any, arguments: argparse.Namespace, when: pd.Index | None) -> str:
-    """Write the result, and the alternatives and predictions if they were asked for, as text or JSON."""
-    tables = {}
-    if arguments.alternatives is not None:
-        tables["alternatives"] = result.alternatives(arguments.alternatives)
-    if when is not None:
-        tables["predictions"] = pd.DataFrame({"x": arguments.predict, "value": result.predict(when)})
-    if arguments.json:
-        extras = {
-            key: json.loads(table.to_json(orient="records", double_precision=15))
-            for key, table in tables.items()
-        }
-        return json.dumps(result.to_dict() | extras, indent=2, allow_nan=False)
-    texts = [f"{key.capitalize()}\n{table.to_string(index=False)}" for key, table in tables.items()]
-    return "\n\n".join([str(result), *texts])
+def _check_joint_flags(arguments: argparse.Namespace) -> None:
+    """Refuse the flags that have a meaning for one series only."""
+    for option, default in _DEFAULT_METHOD.items():
+        if (value := getattr(arguments, option)) not in (None, default):
+            raise ValueError(
+                f"--{option} {value} belongs to the paper's methods, which take one series. "
+                "Drop it, or give one --column."
+            )
+    if arguments.alternatives is not None or arguments.explanations:
+        flag = "--explanations" if arguments.explanations else "--alternatives"
+        raise ValueError(f"{flag} compares the accounts of one series. Drop it, or give one --column.")
 
 
-def _times(texts: list[str], index: pd.Index) -> pd.Index:
-    """Read the times of ``--predict`` as dates or as numbers, whichever the series has."""
+def _read(arguments: argparse.Namespace, names: list[str]) -> tuple[list[pd.Series], list[pd.Series]]:
+    """Return the columns of values, and those of their error bars."""
+    bars, count = arguments.errors or [], max(len(names), 1)
+    if len(bars) not in (0, count):
+        raise ValueError(
+            f"There are {len(bars)} --errors for {count} column(s) of values. "
+            "Give one for each --column, in the same order."
+        )
+    if count > 1:
+        columns = reading.read_columns(arguments, [*names, *bars])
+    elif bars:
+        columns = list(reading.read_with(arguments, bars[0]))
+    else:
+        columns = [reading.read_file(arguments)]
+    return columns[:count], columns[count:]
+
+
+def _options(arguments: argparse.Namespace, columns: list[pd.Series]) -> dict[str, Any]:
+    """Return the keywords that the flags stand for, apart from the error bars."""
+    options, index = given(arguments, DETECT_OPTIONS), columns[0].index
+    if arguments.x is not None:
+        options["x"] = index
+    if arguments.known is not None:
+        times = _times("--known", arguments.known, index)
+        # Dates go on as they were typed, so that one without a time zone is read in that of the series.
+        options["known"] = arguments.known if isinstance(index, pd.DatetimeIndex) else times
+    if arguments.log:
+        for series in columns:
+            _require_positive(series)
+        options["log"] = True
+    return options
+
+
+def _times(flag: str, texts: list[str], index: pd.Index) -> pd.Index:
+    """Read the times of a flag as dates or as numbers, whichever the series has."""
     dated = isinstance(index, pd.DatetimeIndex)
     if dated:
         times = pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True).tz_convert(index.tz)
@@ -113,13 +161,13 @@ def _times(texts: list[str], index: pd.Index) -> pd.Index:
     if times.hasnans:
         kind = "dates" if dated else "numbers"
         raise ValueError(
-            f"--predict {texts[times.isna().argmax()]} does not fit this series, whose times are {kind}. "
+            f"{flag} {texts[times.isna().argmax()]} does not fit this series, whose times are {kind}. "
             f"Write it like {index[-1:].astype(str)[0]}."
         )
     return times
 
 
-def _logarithm(series: pd.Series) -> pd.Series:
+def _require_positive(series: pd.Series) -> None:
     faulty = series[series <= 0]
     if len(faulty):
         place = "position " if isinstance(series.index, pd.RangeIndex) else ""
@@ -129,7 +177,6 @@ def _logarithm(series: pd.Series) -> pd.Series:
             f"{faulty.index[:1].astype(str)[0]} ({len(faulty):,} in all are zero or negative). "
             f"Leave out --log{remedy}."
         )
-    return pd.Series(np.log(series), name=f"log({series.name})")
 
 
 def _check_plot_path(plot: str, file: str) -> None:
@@ -153,22 +200,18 @@ def _check_plot_path(plot: str, file: str) -> None:
         raise ValueError(f"--plot {plot} cannot be written: permission is denied. Give another path.")
 
 
-def _save_plot(result: Any, path: Path) -> None:
+def _save_plot(result: prutf.Result | prutf.JointResult, path: Path) -> None:
     from matplotlib.figure import Figure  # Without pyplot, no display is needed.
 
-    figure = Figure(figsize=(9, 4.5), layout="constrained")
-    result.plot(figure.subplots())
+    from prutf._output.joint_plot import MOST_PANELS, figure_size
+
+    if isinstance(result, prutf.JointResult):
+        count = min(len(result.names), MOST_PANELS)
+        figure = Figure(figsize=figure_size(count), layout="constrained")
+        result.plot(figure.subplots(count, sharex=True))
+    else:
+        figure = Figure(figsize=(9, 4.5), layout="constrained")
+        result.plot(figure.subplots())
     picture = io.BytesIO()  # Drawn in full first, so that a failure leaves an older picture as it was.
     figure.savefig(picture, format=path.suffix[1:].lower(), dpi=150)
     path.write_bytes(picture.getvalue())
-
-
-def spell(message: object) -> str:
-    """Write the keywords in a message as flags."""
-    if isinstance(message, Message):
-        return message.with_flags()
-    keyword = rf"\b({'|'.join(_DETECT_OPTIONS)})=(['\"]?)(?!None)([-\w.]*\w|\.\.\.)\2"
-    text = re.sub(keyword, r"--\1 \3", str(message).replace("continuous=True", "--continuous"))
-    text = re.sub(r"^(alpha|order|period|sigma)(?= must| does)|(?<=drop )(x)\b", r"--\g<0>", text)
-    text = re.sub(r"\bdetect\(y, (--[^()]*)\)", r"\1", text)
-    return re.sub(r"(--)?\b(n_changes|min_size)\b", lambda match: "--" + match[2].replace("_", "-"), text)

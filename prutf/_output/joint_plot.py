@@ -84,6 +84,7 @@ def plot_panels(
     ranking = np.argsort([-len(names) for names in changes["moved"]], kind="stable").astype(np.intp)
     texts = [line.text(label) for label in line.index[cuts[ranking] - 1]]
     label_places(axes[0], places[ranking], texts, colours[ranking].tolist())
+    axes[0].figure.align_ylabels(axes)
     return axes
 
 

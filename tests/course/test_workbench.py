@@ -147,6 +147,35 @@ def test_a_season_that_is_no_number_is_explained(form, typed):
     assert not form.report.value
 
 
+def test_the_other_questions_reach_the_detector_and_the_code(form):
+    form.log.value, form.known.value, form.min_jump.value = True, "1899, 1940", "50"
+    result = reproduced(form)
+    assert result.log and result.changes.known.tolist() == [True, True]
+    assert "min_jump=50" in form.code and "percent_jump" in form.report.value
+    form.changes_in.value = "both"
+    assert "spread_ratio" in reproduced(form).changes
+
+
+def test_error_bars_come_from_a_column_and_a_season_may_be_a_time(form, tmp_path):
+    days = pd.date_range("2020-01-01", periods=30, name="day")
+    pd.DataFrame({"flow": step(12), "error": np.linspace(1, 2, 30)}, days).to_csv(tmp_path / "bars.csv")
+    form.file.value = "bars.csv"
+    form.columns["column"].value, form.errors.value, form.period.value = "flow", "error", "7D"
+    result = reproduced(form)
+    assert result.errors == pytest.approx(np.linspace(1, 2, 30)) and result.period == 7
+    form.errors.value = "flow"
+    assert "another column" in form.message.value and not form.report.value
+
+
+@pytest.mark.parametrize(
+    ("box", "typed"), [("min_jump", "<b>large"), ("known", "<b>soon"), ("known", "2500")]
+)
+def test_a_faulty_jump_or_time_is_explained(form, box, typed):
+    getattr(form, box).value = typed
+    assert typed.removeprefix("<b>") in form.message.value and "<b>" not in form.message.value
+    assert not form.report.value
+
+
 def test_a_missing_file_clears_the_last_answer(form):
     form.file.value = "nowhere.csv"
     assert "nowhere.csv" in form.message.value and not form.report.value

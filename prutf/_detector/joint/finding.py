@@ -19,7 +19,7 @@ from prutf._input.validation import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """A series that was `observed` in these `rows`, and the places of the known changes that it has room for."""
+    """A series that was `observed` in these `rows`, and the known changes that it has room for."""
 
     observed: Series
     rows: Ints
@@ -43,7 +43,7 @@ def find_jointly(
     members = []
     for number, entry in enumerate(entries, start=1):
         report(f"series {number} of {len(entries)}")
-        hearing = hear_accounts(entry.observed, lambda stage: None)
+        hearing = hear_accounts(entry.observed, lambda stage: None, quick=True)
         members.append(Member(hearing, entry.rows, len(times), entry.known))
 
     known = sorted({place for entry in entries for place in entry.known})

@@ -1,4 +1,4 @@
-"""From the changes at which the search settled: which series moved, where, how surely, and each series' answer."""
+"""From the changes that the search found: which series moved, where and how surely, and each one's answer."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -39,10 +39,9 @@ def shared_changes(search: JointSearch, changes: Changes) -> list[SharedChange]:
     """Name the series that moved at each change, and place it at the median of its posterior."""
     p_values, found = {}, []
     for place in sorted(changes):
-        others = without(changes, place)
-        gains = search.gains(others, place, place + 1)[:, 0]
+        gains = search.gains_at(changes, place)
         p_values[place] = search.penalties.searched_p_value(gains)
-        changes = others | {place: _who_moved(search, gains)}
+        changes = changes | {place: _who_moved(search, gains)}
     for place in sorted(changes):
         others, group = without(changes, place), changes[place]
         posterior = _posterior(search, others, place, group)
@@ -59,9 +58,10 @@ def discoveries(p_values: Floats, alpha: float) -> Flags:
 
 
 def _who_moved(search: JointSearch, gains: Floats) -> frozenset[int]:
-    """Return the series whose own gain is a discovery, and as many of the next as it takes to pay for the change.
+    """Return the series whose own gain is a discovery, and as many more as must pay for the change.
 
-    The group that takes part in the search will not do: once most series have moved, the rest join for nothing.
+    The group that takes part in the search will not do: once most series have moved, the rest join for
+    nothing.
     """
     penalties = search.penalties
     n_discovered = int(discoveries(chdtrc(penalties.freedom, gains.clip(min=0)), penalties.alpha).sum())
@@ -72,7 +72,7 @@ def _who_moved(search: JointSearch, gains: Floats) -> frozenset[int]:
 
 
 def _posterior(search: JointSearch, others: Changes, place: int, group: frozenset[int]) -> Place:
-    """Return the probability of each place: in proportion to exp(gain / 2), with repeated evidence taken out."""
+    """Return the probability of each place: in proportion to exp(gain / 2λ), since λ series count as one."""
     low, high = search.window(others, place, group)
     gains = search.gains(others, low, high)[list(group)].sum(axis=0)
     costs = (gains.max() - gains) / search.penalties.redundancy[len(group) - 1]

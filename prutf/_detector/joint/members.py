@@ -1,4 +1,4 @@
-"""One series among several: its own account, and what it gains from a cut at each place of the shared timeline."""
+"""One series among several: its own account, and what it gains from a cut at each shared place."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -12,6 +12,7 @@ from prutf._detector.model.gaussian import GaussianNoise
 from prutf._detector.model.pieces import residuals
 from prutf._detector.model.series import Partition, Series
 from prutf._detector.model.spans import Spans
+from prutf._detector.question import Question
 from prutf._input.validation import Floats, Ints
 
 # A series without noise is given this share of its own variance, so that rounding error gains nothing.
@@ -60,7 +61,7 @@ class Member:
         return self._gains[key]
 
     def span_costs(self, spans: Spans) -> Floats:
-        """Return the cost of spans of the shared timeline. One in which the series is missing costs nothing."""
+        """Return the cost of spans of the shared timeline. Where the series is missing, it is 0."""
         edges, numbers = np.unique(self.rows.searchsorted(spans.edges), return_inverse=True)
         own = Spans(edges, np.arange(len(edges) - 1), min(spans.width, len(edges) - 1))
         series = self._part(0, len(self.rows))
@@ -80,7 +81,7 @@ class Member:
         return Partition(spans.edges, degrees[:, 0])
 
     def innovations(self) -> Floats:
-        """Return what the series' own account cannot predict, with mean square 1, and 0 in the missing rows."""
+        """Return what the series' own account cannot predict, with mean square 1, and 0 where missing."""
         series, innovations = self.account.series, np.zeros(self.n_rows)
         if self.hearing.is_noiseless:
             return innovations
@@ -121,6 +122,12 @@ class Member:
         )
         return float(whole - split)
 
+    @cached_property
+    def _question(self) -> Question:
+        """A series that needed no slope alone keeps to levels, or a line could hide a step of its own."""
+        question = replace(self.account.series.question, known=())
+        return question if self.account.partition.degrees.any() else replace(question, order=0)
+
     def _part(self, first: int, last: int) -> Series:
         """Return a run of the observations as a series of its own, which keeps the whole series' prior."""
         series, rows = self.account.series, slice(first, last)
@@ -128,7 +135,7 @@ class Member:
             series.times[rows],
             series.values[rows],
             series.weights[rows],
-            replace(series.question, known=()),
+            self._question,
             resolution=series.resolution,
             least_prior_variance=series.prior_variance,
         )

@@ -1,9 +1,9 @@
 """What s of p series must gain together at one place, so that noise gains as much with probability α.
 
 Where nothing changed, one series' gain is χ² with d degrees of freedom, and the sum of s independent gains is
-χ² with s d. Any of C(p, s) groups could have been the strongest, so each is tested at that share of the level.
-The penalty is then about 2 log p for each of a few series, and about d for each of many, as in Tickle, Eckley
-and Fearnhead (2021).
+χ² with s d. Any of C(p, s) groups could have been the strongest, so each is tested at that share of the
+level. The penalty is then about 2 log p for each of a few series, and about d for each of many, as in Tickle,
+Eckley and Fearnhead (2021).
 
 Series with correlated noise repeat each other. If λ is the largest eigenvalue of their correlation matrix,
 their sum has a tail like that of λ χ² with s d / λ degrees of freedom: s copies of a series count as one.
@@ -57,7 +57,7 @@ class Penalties:
         return self._at_level(SHARE_OF_A_LATER_CHANGE * self.alpha)
 
     def ordinary_p_value(self, gains: Floats) -> float:
-        """Return the p-value of these gains at a place that was not searched for: that of their best group."""
+        """Return the p-value of these gains at a place that was not searched for, by their best group."""
         totals = np.sort(gains)[::-1].cumsum().clip(min=0)
         tails = chdtrc(self._group_freedom, totals / self.redundancy)
         can_be_tested = self._shares > 0
@@ -89,7 +89,8 @@ class Penalties:
 def correlations(innovations: Floats) -> Floats:
     """Return the correlations of the rows, where both are not 0, shrunk by the share that is sampling error.
 
-    Without that shrinkage (Schäfer and Strimmer, 2005), many independent series would seem to repeat each other.
+    Without that shrinkage (Schäfer and Strimmer, 2005), many independent series would seem to repeat each
+    other.
     """
     is_seen = (innovations != 0).astype(float)
     squares = innovations**2 @ is_seen.T
@@ -117,7 +118,8 @@ def redundancy(matrix: Floats) -> Floats:
 def _weight(member: Member, freedom: int, alpha: float) -> float:
     """Return the factor that makes a series' gain as hard for its noise to reach as for known white noise.
 
-    Correlated noise has more chances to gain, and an estimated variance gives the heavier tail of Student's t.
+    Correlated noise has more chances to gain, and an estimated variance gives the heavier tail of Student's
+    t.
     """
     series, noise = member.account.series, member.noise
     needed = critical_gain(len(series), freedom, alpha, noise.rho)
@@ -129,7 +131,7 @@ def _weight(member: Member, freedom: int, alpha: float) -> float:
 
 
 def _shared_memory(innovations: Floats) -> float:
-    """Return by how much correlation in time inflates the gains, if it is too faint for one series to show."""
+    """Return how far the gains are inflated by correlation in time that is too faint for one series to show."""
     squares = float((innovations**2).sum())
     rho = float((innovations[:, 1:] * innovations[:, :-1]).sum()) / squares if squares else 0.0
     return max((1 + rho) / (1 - rho), 1.0)

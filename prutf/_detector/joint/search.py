@@ -1,6 +1,7 @@
 """The search for shared changes: start from the best cuts of all the series at once, and improve on them.
 
-The *margin* of a change is what its series gain, less their penalty. It is how far the change lowers the score.
+The *margin* of a change is what its series gain, less their penalty. It is how far the change lowers the
+score.
 """
 
 from bisect import bisect_right
@@ -65,7 +66,7 @@ class JointSearch:
                 changes = self._reconsider(changes, [place])
             for place in sorted(changes):
                 for neighbour in self._next_changes(changes, place):
-                    if place in changes and neighbour in changes:
+                    if self._may_be_one(changes, place, neighbour):
                         changes = self._reconsider(changes, [place, neighbour])
             while (best := self.best_addition(changes, 0, len(self.is_open))).margin > TOLERANCE:
                 changes = changes | {best.place: best.group}
@@ -129,13 +130,17 @@ class JointSearch:
         group = np.argsort(-gains[:, column], kind="stable")[: last + 1]
         return Proposal(low + int(column), frozenset(group.tolist()), float(margins[column, last]))
 
+    def gains_at(self, changes: Changes, place: int) -> Floats:
+        """Return what each series gains from one of the changes, given the others."""
+        return self.gains(without(changes, place), place, place + 1)[:, 0]
+
     def _margin(self, changes: Changes, place: int) -> float:
-        others, group = without(changes, place), list(changes[place])
-        gain = self.gains(others, place, place + 1)[group].sum()
-        return float(gain - self.penalty(others)[len(group) - 1])
+        group = list(changes[place])
+        penalty = self.penalty(without(changes, place))[len(group) - 1]
+        return float(self.gains_at(changes, place)[group].sum() - penalty)
 
     def _reconsider(self, changes: Changes, places: list[int]) -> Changes:
-        """Take these changes out. Put back the best one between their neighbours, or none, if that is better."""
+        """Take these changes out. If it is better, put back only the best one near them, or none."""
         others, margin = changes, 0.0
         for place in places:
             margin += self._margin(others, place)
@@ -146,8 +151,16 @@ class JointSearch:
             return changes
         return others | {best.place: best.group} if best.margin > 0 else others
 
+    def _may_be_one(self, changes: Changes, place: int, neighbour: int) -> bool:
+        """Say whether two changes are worth trying as one: not if one series pays for both."""
+        if place not in changes or neighbour not in changes:
+            return False
+        shared = list(changes[place] & changes[neighbour])
+        gains = [self.gains_at(changes, each)[shared] for each in (place, neighbour)]
+        return not (np.minimum(*gains) > self.penalties.later[-1]).any()
+
     def _next_changes(self, changes: Changes, place: int) -> list[int]:
-        """Return the next change, which may be this one seen in other series, and the next in the same series."""
+        """Return the next change, which may be this one seen in other series, and the next in its own."""
         if place not in changes:
             return []
         later = sorted(other for other in changes if other > place)
@@ -155,7 +168,7 @@ class JointSearch:
         return sorted({*later[:1], *sharing[:1]})
 
     def _start(self) -> Changes:
-        """Return the best changes in which every series takes part, by optimal partitioning on the summed costs."""
+        """Return the best changes in which every series takes part, by optimal partitioning."""
         n = len(self.is_open)
         is_candidate = np.zeros(n, dtype=bool)
         is_candidate[np.arange(GRID) * n // GRID] = True

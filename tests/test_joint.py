@@ -1,0 +1,203 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from scipy.stats import chi2, false_discovery_control
+
+import prutf
+from prutf._detector.accounts import hear_accounts
+from prutf._detector.joint.inference import discoveries
+from prutf._detector.joint.members import Member
+from prutf._detector.joint.penalties import Penalties, redundancy
+from prutf._detector.model.series import Series
+from prutf._detector.question import Question
+
+
+def noise(n, p, seed=0):
+    return np.random.default_rng(seed).normal(size=(n, p))
+
+
+def step(n, at):
+    return (np.arange(n) >= at).astype(float)
+
+
+@pytest.fixture(scope="module")
+def frame():
+    """Two series rise after 60 days, one of them falls after 140, and a third never changes."""
+    values = noise(200, 3, seed=1) + np.column_stack([4 * step(200, 60), 3 * step(200, 60), np.zeros(200)])
+    values[140:, 1] -= 8
+    return pd.DataFrame(values, pd.date_range("2020-01-01", periods=200), ["a", "<b>$x^$", "c"])
+
+
+@pytest.fixture(scope="module")
+def joint(frame):
+    return prutf.detect_jointly(frame)
+
+
+def test_gains_are_the_fall_in_the_generalised_sum_of_squares():
+    rows = np.delete(np.arange(40), [0, 7, 8, 30])
+    values = noise(40, 1)[:, 0].cumsum()[rows]
+    series = Series(rows.astype(float), values, np.ones(36), Question(order=0, noise="ar1"))
+    member = Member(hear_accounts(series, lambda stage: None), rows, 40, ())
+    y = member.account.series.values
+
+    def cost(inside):
+        t = rows[inside]
+        covariance = member.noise.variance * member.noise.rho ** np.abs(t[:, None] - t)
+        precision = np.linalg.inv(covariance)
+        errors = y[inside] - precision.sum(axis=0) @ y[inside] / precision.sum()
+        return errors @ precision @ errors + np.linalg.slogdet(covariance)[1]
+
+    expected = [cost(rows >= 5) - cost((rows >= 5) & (rows < c)) - cost(rows >= c) for c in range(7, 39)]
+    gains = member.gains(5, 40)
+    np.testing.assert_allclose(gains[2:-1], expected, atol=1e-6)
+    assert np.isneginf(gains[[0, 1, -1]]).all()
+
+
+def test_redundancy_bounds_the_eigenvalue_of_every_group():
+    rng = np.random.default_rng(0)
+    matrix = np.corrcoef(rng.normal(size=(6, 9)))
+    for size in range(1, 7):
+        groups = [rng.choice(6, size, replace=False) for _ in range(30)]
+        largest = max(np.linalg.eigvalsh(matrix[np.ix_(group, group)])[-1] for group in groups)
+        assert largest <= redundancy(matrix)[size - 1] + 1e-9
+    np.testing.assert_allclose(redundancy(np.ones((4, 4))), [1, 2, 3, 4])
+
+
+def test_a_gain_that_just_pays_has_a_p_value_of_alpha():
+    penalties = Penalties(400, 1, 0.05, np.ones(8), np.ones(8))
+    assert penalties.searched_p_value(np.append(penalties.first[0], np.zeros(7))) == pytest.approx(0.05)
+    assert penalties.searched_p_value(np.full(8, penalties.first[-1] / 8)) == pytest.approx(0.05)
+    assert chi2.sf(penalties.first[-1], 8) == pytest.approx(8 * chi2.sf(penalties.first[0], 1))
+
+
+def test_discoveries_are_those_of_scipy():
+    for p_values in np.random.default_rng(0).random((20, 9)) ** 4:
+        assert discoveries(p_values, 0.05).tolist() == (false_discovery_control(p_values) <= 0.05).tolist()
+
+
+def test_it_says_which_series_moved_and_cuts_each_there(joint, frame):
+    assert joint.change_points.tolist() == [60, 140] and joint.labels[0] == frame.index[59]
+    assert joint.moved.to_numpy().tolist() == [[True, True, False], [False, True, False]]
+    assert [joint[name].change_points.tolist() for name in joint] == [[60], [60, 140], []]
+    assert joint["a"].changes.jump[0] == pytest.approx(frame.a[60:].mean() - frame.a[:60].mean())
+    with pytest.raises(KeyError, match="the names are a"):
+        joint["d"]
+
+
+def test_scale_sign_and_order_of_the_series_do_not_matter(joint, frame):
+    other = prutf.detect_jointly((frame * [1e9, -1e-6, 3] + 7).iloc[::-1, ::-1])
+    pd.testing.assert_frame_equal(other.moved[list(frame)], joint.moved, check_freq=False)
+
+
+def test_a_faint_change_in_many_series_has_their_joint_evidence():
+    faint = prutf.detect_jointly(noise(300, 12) + 0.35 * step(300, 150)[:, None])
+    assert len(faint.change_points) == 1 and abs(faint.change_points[0] - 150) <= 15
+    named = faint.changes.moved[0]
+    assert len(named) >= 6
+    for name in named:
+        assert faint[name].changes.p_value[0] == faint.changes.p_value[0] < 1e-4
+        assert faint[name].intervals().tolist() == faint.intervals().tolist()
+
+
+def test_a_short_bump_in_one_series_is_found():
+    values = noise(2000, 4)
+    values[1003:1011, 2] += 5
+    bump = prutf.detect_jointly(values)
+    assert bump.change_points.tolist() == [1003, 1011] and bump.moved[2].all()
+
+
+def test_copies_are_no_new_evidence():
+    y = noise(200, 1) + 0.3 * step(200, 100)[:, None]
+    alone = prutf.detect_jointly(y, n_changes=1)
+    copies = prutf.detect_jointly(y * [1, -1, 2, 3, 1, -5], n_changes=1)
+    assert copies.changes.p_value[0] >= alone.changes.p_value[0] > 1e-4
+    assert "count as 1.0 independent" in copies.notes[0]
+
+
+def test_constant_late_gappy_and_wandering_series():
+    values = noise(300, 5) + 4 * step(300, 100)[:, None] * [1, 1, 0, 0, 0]
+    values[95:104, 1] = values[:150, 2] = np.nan
+    values[:, 3], values[:, 4] = 7.0, values[:, 4].cumsum()
+    with pytest.warns(UserWarning, match="For 4: The series wanders"):
+        mixed = prutf.detect_jointly(values)
+    assert mixed.changes.moved.tolist() == [[0, 1]]
+    assert mixed[1].change_points.tolist() == [100] and mixed[1].changes.significant.all()
+
+
+def test_each_series_has_its_own_season():
+    values = noise(240, 2) + 3 * step(240, 100)[:, None]
+    values[:, 0] += 5 * np.sin(2 * np.pi * np.arange(240) / 12)
+    seasonal = prutf.detect_jointly(values)
+    assert seasonal.change_points.tolist() == [100]
+    assert seasonal[0].period == pytest.approx(12, abs=0.1) and seasonal[1].period is None
+
+
+def test_a_known_change_cuts_every_series_that_saw_it(frame):
+    late = frame.assign(d=frame.c.shift(100))
+    result = prutf.detect_jointly(late, known="2020-03-01")
+    assert result.changes.known.tolist() == [True, False]
+    assert result.moved.iloc[0].tolist() == [True, True, False, False]
+    assert result["c"].changes.known.tolist() == [True] and not len(result["d"].change_points)
+
+
+def test_counts_and_least_jumps(frame):
+    assert prutf.detect_jointly(frame, n_changes=1).change_points.tolist() == [140]
+    assert prutf.detect_jointly(frame, n_changes=3).changes.significant.sum() == 2
+    assert prutf.detect_jointly(frame, min_jump=6).change_points.tolist() == [140]
+    assert prutf.detect_jointly(frame, min_jump={"a": 9}).moved.a.tolist() == [False, False]
+
+
+def test_changes_of_spread():
+    values = noise(300, 3) * np.where(step(300, 150)[:, None], [4, 4, 1], 1)
+    values[60:, 2] += 5
+    result = prutf.detect_jointly(values, changes_in="spread")
+    assert result.changes.moved.tolist() == [[0, 1]] and abs(result.change_points[0] - 150) <= 3
+
+
+def test_error_bars_sigma_and_logarithms(frame):
+    bars = pd.DataFrame({"c": np.full(200, 2.0)}, frame.index)
+    result = prutf.detect_jointly(frame, errors=bars, sigma={"a": 1.5})
+    assert result["a"].sigma == 1.5 and result["c"].sigma == pytest.approx(0.5, abs=0.1)
+    growth = prutf.detect_jointly(np.exp(frame / 10), log=True)
+    assert growth["a"].changes.percent_jump[0] == pytest.approx(100 * np.expm1(0.4), abs=5)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"continuous": True}, "use order=1"),
+        ({"log": True}, "In column 'a', log=True needs positive"),
+        ({"sigma": {"z": 1}}, "'z', which is not one of the series"),
+        ({"errors": np.ones((200, 2))}, "2 columns and there are 3 series"),
+        ({"errors": np.zeros(200)}, "errors must be positive"),
+        ({"known": "2030-01-01"}, "outside the data"),
+        ({"known": "2020-01-02"}, "too short a segment in every series"),
+        ({"known": "2020-02-02", "n_changes": 0}, "counts the 1 known"),
+        ({"n_changes": 5, "min_size": 90}, "room for"),
+    ],
+)
+def test_faults_are_named(frame, options, cause):
+    with pytest.raises(ValueError, match=cause):
+        prutf.detect_jointly(frame, **options)
+
+
+def test_reports_and_plots_keep_names_as_text(joint):
+    assert "<b>$x^$" in str(joint) and "<b>" not in joint._repr_html_()
+    assert json.loads(json.dumps(joint.to_dict(), allow_nan=False))["moved"] == [
+        ["a", "<b>$x^$"],
+        ["<b>$x^$"],
+    ]
+    figure = Figure()
+    axes = joint.plot(figure.subplots(3, sharex=True))
+    figure.draw_without_rendering()
+    assert [ax.get_ylabel() for ax in axes] == list(joint.names)
+
+
+def test_a_result_with_no_change_has_every_part():
+    calm = prutf.detect_jointly(np.ones((20, 2)))
+    assert calm.moved.shape == (0, 2) and calm.intervals().shape == (0, 2)
+    assert str(calm).startswith("No changes") and calm.to_dict()["changes"] == []
+    assert len(calm.plot(Figure().subplots(), names=[1])) == 1
