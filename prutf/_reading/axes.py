@@ -8,7 +8,7 @@ from prutf._reading.numbers import unflag
 from prutf._reading.spellings import expand_compact
 from prutf._reading.table import Table
 
-_PLAIN = re.compile(r"-?\d{1,18}([.,]\d+)?([eE][-+]?\d\d?)?")
+_PLAIN = re.compile(r"[-+]?\d{1,18}([.,]\d+)?([eE][-+]?\d\d?)?")
 
 
 def figures_of(table: Table, column: int, most: int = 100_000) -> np.ndarray:

@@ -94,8 +94,9 @@ def _find_time(table: Table, columns: list[int], values: list[int | None]) -> in
 
     def follows_a_counter(j: int) -> bool:
         leaves_values = len(numeric) > 2 or None not in values
-        is_time = table.role(j) == "time" and is_sorted(figures_of(table, j))
-        return leaves_values and is_time and stands_first(j) and table.role(first or 0) not in _TIMES
+        if not leaves_values or table.role(j) != "time" or is_named_time(numeric[0]):
+            return False
+        return stands_first(j) and is_sorted(figures_of(table, j))
 
     def is_running_clock(j: int) -> bool:
         is_likely = is_named_time(j) or stands_first(j)
@@ -139,6 +140,8 @@ def _dated_columns(table: Table, columns: list[int], clocks: list[int]) -> list[
 
 def _holds_years(table: Table, column: int, columns: list[int], is_first: bool) -> bool:
     """Recognise a run of years anywhere, scattered ones in order at the left, and years with parts."""
+    if not in_years(figures_of(table, column, 1000)):  # A quick look settles most columns.
+        return False
     figures = figures_of(table, column)
     if not in_years(figures) or np.any(figures % 1):
         return False
@@ -216,7 +219,9 @@ def choose_values(table: Table, taken: list[int]) -> int:
         )
 
     def rank(j: int) -> tuple[bool, bool]:
-        is_dull = len(set(samples[j])) < 2 or all(map(as_year, samples[j]))
+        distinct = len(set(samples[j]))
+        is_label = table.role(j) == "unnamed" and distinct < min(len(table.cells), 200) / 5
+        is_dull = distinct < 2 or is_label or all(map(as_year, samples[j]))
         return is_dull, fold(table.names[j]) not in ("value", "obs_value")
 
     names = [table.names[j] for j in sorted(candidates, key=rank)]

@@ -71,6 +71,8 @@ def by_setting(table: Table, column: int, ambiguous: np.ndarray, values: np.ndar
     as_decimals = f"{first}, and the {_NAMES[mark]} was taken to mark decimals. If not, use {thousands}."
 
     if mark == "." and separator == "," and not suggests_thousands:
+        if len(unmarked) > 2:  # A program that writes three decimals writes them in every row.
+            table.context.doubt(as_decimals)
         return "."
     if elsewhere == {_OTHER[mark]} or (elsewhere == {mark} and not suggests_thousands):
         return elsewhere.pop()

@@ -33,7 +33,9 @@ def split_text(text: str, context: Context) -> Grid:
     if context.separator == "none":
         context.separator = NO_SEPARATOR
     elif context.separator is None:
-        context.separator = find_separator([fixed_width.part_signs(line) for line in sample], context)
+        # Touching signs would hide that spaces divide the cells. In 2020-01-15,3 the comma may do so.
+        parted = [line if line.count(",") == 1 else fixed_width.part_signs(line) for line in sample]
+        context.separator = find_separator(parted, context)
     if context.separator != " ":
         limits.check(text.count(context.separator), "cells")
 
@@ -110,7 +112,8 @@ def _spaced_rows(lines: Iterable[str], sample: list[str]) -> Iterator[tuple[int,
     if edges := fixed_width.find_edges(sample):
         rows = enumerate((fixed_width.split_aligned(line, edges) for line in lines), 1)
     else:
-        rows = _rows((spaced(fixed_width.part_signs(line)) for line in lines), " ")
+        usual = fixed_width.usual_count(sample)
+        rows = _rows((spaced(fixed_width.part_signs(line, usual)) for line in lines), " ")
     count = 0
     for number, cells in rows:
         count += len(cells)

@@ -7,7 +7,7 @@ import numpy as np
 
 from prutf._reading.spellings import kind_of
 
-_FIGURE = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]\d+)?"
+_FIGURE = r"(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]\d+)?"
 _DATE = r"\d{4}-\d\d(?:-\d\d)?|\d+[/:]\d+(?:[/:]\d+)?"
 _TOUCHING = re.compile(rf"(?<!\S)(?:(?P<date>{_DATE})|-?{_FIGURE})(?P<rest>(?:-{_FIGURE})+)(?!\S)")
 _SIGN = re.compile(r"(?<=[\d.])-")
@@ -59,24 +59,40 @@ def cut(line: str, edges: list[int]) -> list[str]:
     return cells + line[edges[-1] :].split()
 
 
-def part_signs(line: str) -> str:
-    """Put a space before each minus sign that touches the number before it."""
-    for position in reversed(_touching_signs(line)):
+def usual_count(lines: list[str]) -> int:
+    """Give the number of words that most lines of data have."""
+    counts = [len(part_signs(line).split()) for line in lines if _is_data(line)]
+    return int(np.median(counts)) if counts else 0
+
+
+def part_signs(line: str, count: int = 0) -> str:
+    """Put a space before each minus sign that touches a number. A whole line has `count` cells."""
+    positions = _touching_signs(line)
+    lacking = count - len(line.split())
+    if lacking > len(positions) and len(_touching_signs(line, is_short=True)) == lacking:
+        positions = _touching_signs(line, is_short=True)
+    for position in reversed(positions):
         line = f"{line[:position]} {line[position:]}"
     return line
 
 
-def _touching_signs(line: str) -> list[int]:
-    """Find the signs in -2.49-11.29, but not the dashes of a date, a code or a range such as 0.5-1.5."""
+def _touching_signs(line: str, is_short: bool = False) -> list[int]:
+    """Find the signs in -2.49-11.29, but not the dashes of a date, a code or a range such as 0.5-1.5.
+
+    If the line `is_short` of cells, those that might be a code or a range are signs too.
+    """
     positions: list[int] = []
     if not _SIGN.search(line):
         return positions
     for match in _TOUCHING.finditer(line):
         word = match[0]
-        figures = _SIGN.split(word)
+        if re.fullmatch(_DATE, word):
+            continue
+        figures = _SIGN.split(word.replace(",", "."))
         if not word.startswith("-"):
             is_range = not match["date"] and len(figures) == 2 and float(figures[0]) < float(figures[1])
-            if is_range or "." not in word:
+            is_code = not re.search(r"[.,]|-99+(-|$)", word)
+            if (is_range or is_code) and not is_short:
                 continue
         positions += [sign.start() for sign in _SIGN.finditer(line, *match.span("rest"))]
     return positions

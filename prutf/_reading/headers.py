@@ -89,11 +89,21 @@ class _Candidate(NamedTuple):
     position: int
     key: str  # Its cell above the first column of data.
     has_figures: bool  # Whether all its other cells are data.
+    repeats_a_name: bool
 
     @property
     def count_of_values(self) -> int:
         """The count of its names other than the key."""
         return self.count_of_names - bool(self.key)
+
+    @property
+    def is_fact_or_setting(self) -> bool:
+        return self.has_figures or not self.is_not_fact
+
+    @property
+    def seems_to_name_the_time(self) -> bool:
+        """Whether its key is such as "Sampling date", though that is no usual name."""
+        return not self.is_fact_or_setting and bool(_ABOUT_TIME.fullmatch(self.key))
 
 
 def choose_header(
@@ -105,41 +115,61 @@ def choose_header(
     if not nearest:
         return None
     best = max(nearest)
-    worded = [row for row in rows if row.is_not_units and not row.has_figures]
-    full = [row for row in worded if row.count_of_values >= best.count_of_values]
-    timely = [row for row in full if row.names_the_time and not _UNIT_OF_TIME.fullmatch(row.key)]
+    rivals = _rivals(above, rows, best)
     if best.names_the_time:
         # In "Time,CH1" above "seconds,volts", the upper row has the names.
-        is_unit = _UNIT_OF_TIME.fullmatch(best.key) and timely and timely[-1].position == best.position - 1
-        return timely[-1].position if is_unit else best.position
+        is_unit = _UNIT_OF_TIME.fullmatch(best.key) and rivals and rivals[-1].names_the_time
+        return rivals[-1].position if is_unit else best.position
     if len(rows) < 2 or len(used) < 2:
         return best.position
-    if best.is_not_fact and _ABOUT_TIME.fullmatch(best.key) and not best.has_figures:
+    if names := _names_above_facts(rows, best, rivals):
+        return names.position
+    if best.seems_to_name_the_time:
         return best.position
-
-    def adjoins(row: _Candidate) -> bool:
-        """Tell whether no empty row parts a row from the one that is nearest to the data."""
-        return bool(above.rows[best.position] - above.rows[row.position] == best.position - row.position)
-
-    if timely and adjoins(timely[-1]):  # The rows under it are facts.
-        return timely[-1].position
-    rivals = [row for row in full if row.is_not_fact and row.position < best.position and adjoins(row)]
-    if rivals and not rivals[0].key:  # A row with an empty corner has the names, if facts follow it.
-        below = [row for row in rows if row.position > rivals[0].position]
-        if any(row.key and (row.has_figures or not row.is_not_fact) for row in below):
-            return rivals[0].position
-    if not best.is_not_fact or not rows[-1].is_not_fact:
+    has_title = any(_TITLE.fullmatch(row.key) for row in rivals)
+    if not best.is_not_fact or not rows[-1].is_not_fact or (best.has_figures and has_title):
         return _among_facts(rows).position
-    if best.has_figures:
-        if any(_TITLE.fullmatch(row.key) for row in full):
-            return _among_facts(rows).position
-        if sum(row.has_figures for row in rows) > 1:  # They are all settings, and the table has no names.
-            return None
-        return rivals[-1].position if rivals else best.position
-    has_settings = any(row.has_figures for row in rows)
-    if rivals and best.key and not has_settings:
+    rivals = [row for row in rivals if row.is_not_fact]
+    settings = [row for row in rows if row.has_figures]
+    if best.has_figures and len(settings) > 1:  # They are all settings, and the table has no names.
+        return None
+    if best.has_figures and rivals:
+        return rivals[-1].position
+    if rivals and best.key and not settings:
         _doubt_names(above, best, rivals, context)
     return best.position
+
+
+def _rivals(above: Grid, rows: list[_Candidate], best: _Candidate) -> list[_Candidate]:
+    """List the rows above the best one that have as many words, with no empty row between."""
+    rivals = []
+    for row in rows:
+        distance = best.position - row.position
+        adjoins = distance > 0 and above.rows[best.position] - above.rows[row.position] == distance
+        is_worded = row.is_not_units and not row.has_figures
+        if adjoins and is_worded and row.count_of_values >= best.count_of_values:
+            rivals.append(row)
+    return rivals
+
+
+def _names_above_facts(
+    rows: list[_Candidate], best: _Candidate, rivals: list[_Candidate]
+) -> _Candidate | None:
+    """Find a row of names higher up, which would make the rows from there down to the data facts."""
+    timely = [row for row in rivals if row.names_the_time]
+    # In the middle of a list, "Time,local" may be only one more setting.
+    heads_the_list = bool(timely) and timely[-1] == rivals[0]
+    if timely and (heads_the_list or best.is_fact_or_setting) and not best.seems_to_name_the_time:
+        return timely[-1]
+    plain = [row for row in rivals if row.is_not_fact]
+    if not plain:
+        return None
+    top = plain[0]
+    facts_follow = any(row.key and row.is_fact_or_setting for row in rows if row.position > top.position)
+    if not top.key and facts_follow:  # The row of names has an empty corner.
+        return top
+    only_top_differs = len(plain) > 1 and best.repeats_a_name and not top.repeats_a_name
+    return top if only_top_differs and not best.seems_to_name_the_time else None
 
 
 def _doubt_names(above: Grid, chosen: _Candidate, rivals: list[_Candidate], context: Context) -> None:
@@ -163,6 +193,7 @@ def _candidate(row: np.ndarray, position: int, used: np.ndarray, lead: int) -> _
         position=position,
         key=row[lead],
         has_figures=bool(others) and all(map(kind_of, others)),
+        repeats_a_name=len(set(others)) < len(others),
     )
 
 

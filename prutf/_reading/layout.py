@@ -17,6 +17,7 @@ from prutf._reading.spellings import kind_of, share
 from prutf._reading.table import Table
 
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(tota+l[se]?|sum(me)?|gesamt|mean|average|median|min|max|count):?")
+_FIGURES = re.compile(r"-?\d[\W\d]*\d")
 _NOTE = re.compile(r"[*†`]|.*\w:|(end|eof|notes?)$", re.I | re.S)
 _LEAD_IN = re.compile(r".*:|sources?|notes?|updated|[^\W\d]+( \S+){3,}", re.I)
 
@@ -40,6 +41,9 @@ def find_table(whole: Grid, runs: list[Run], context: Context) -> Table:
         titles = np.full(grid.cells.shape[1], "", dtype=object)
     if not len(body):
         raise ReadError("The file has a header but no rows of data. Check that it was saved in full.")
+    if context.rows is None:
+        _doubt_skipped_data(grid[:start], context)
+        _doubt_skipped_data(grid[stop:], context)
     _doubt_comments(whole[comments], body, pattern)
 
     filled = (body.cells != "").any(axis=0)
@@ -283,6 +287,14 @@ def _check_widths(body: Grid, width: int, pattern: Pattern) -> None:
         fault = f"Row {body.rows[i]} has only {body.widths[i]} of {width} cells"
         advice = "Write NA for each missing value."
         raise ReadError(f"{fault}, and spaces do not show which are empty. {advice}", int(body.rows[i]))
+
+
+def _doubt_skipped_data(skipped: Grid, context: Context) -> None:
+    """Point out many rows of figures outside the table, such as another table with another separator."""
+    rows = [row for i, row in enumerate(skipped.rows) if _FIGURES.fullmatch(skipped.text(i))]
+    if len(rows) >= 5:  # Settings and notes have a few.
+        advice = f"To read them instead, use {option('rows', f'{rows[0]}-{rows[-1]}')}."
+        context.doubt(f"Rows {rows[0]} to {rows[-1]} hold figures, and may be another table. {advice}")
 
 
 def _doubt_comments(comments: Grid, body: Grid, pattern: Pattern) -> None:

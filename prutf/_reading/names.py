@@ -18,8 +18,8 @@ _ROLES = {
     "week": "week|wk",
     "date": r"((start|end|ref|report|obs\w*)[ _])?date( ?[(\[].*)?|datum|fecha|дата|日期|日付"
     r"|date[ _]?time|time ?stamp|yyyymm(dd)?|year[ _-]?month",
-    "time": rf"(t|time|zeit|uhrzeit|temps|seconds|secs?|millis){_UNIT}|t_m?s|time[_ ]period|time_.*|elapsed.*"
-    "|period|step|epoch",
+    "time": rf"(t|time|zeit|uhrzeit|temps|seconds?|secs?|millis){_UNIT}|t_m?s|time[_ ]period|time_.*"
+    "|elapsed.*|period|step|epoch",
     "counter": r"|#|i|n|x|id|no\.?|nr\.?|index|obs|row|rownames|unnamed: 0"
     r"|(rec|record|scan|seq|sequence)([ _]?(#|no\.?|nr\.?|num|number))?",
     "decimal": "decimal[ _](date|year)",

@@ -84,7 +84,8 @@ def read_initials(table: Table, free: list[int]) -> Table:
         sample = table.sample(year)
         has_years = all(map(as_year, sample))
         has_short_years = len(roles) > 2 and all(re.fullmatch(r"\d\d?", cell) for cell in sample)
-        if len(roles) > 1 and (has_years or has_short_years) and _tell_rows_apart(table, list(roles)):
+        is_date = len(roles) > 2 or (len(roles) == 2 and _years_repeat(table, year))
+        if is_date and (has_years or has_short_years):
             return replace(table, roles=roles)
     return table
 
@@ -103,9 +104,9 @@ def _next_initial(
     return None
 
 
-def _tell_rows_apart(table: Table, columns: list[int]) -> bool:
+def _years_repeat(table: Table, column: int) -> bool:
     """Tell whether years need the other columns. If each year comes once, M may be a count of men."""
-    years = table.cells[:1000, columns[0]]
+    years = table.cells[:1000, column]
     return len(set(years)) < len(years)
 
 

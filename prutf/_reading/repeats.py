@@ -25,6 +25,11 @@ def repeat_error(table: Table, index: pd.Index, used: list[int]) -> ChoiceError:
         error = ChoiceError.among(problem, "where", names, conditions)
         error.extend(f" Or use {merge}.")
         return error
+    for j in table.columns[:50]:
+        is_elapsed = j not in used and share(table.sample(j), "elapsed") > 0.5
+        if is_elapsed and len(set(table.cells[:, j])) == len(index):
+            advice = f"Use {option('time', table.names[j])}, which does not repeat, or {merge}."
+            return ChoiceError(f"{problem}. {advice}", "time", [table.names[j]])
     if _is_clock_change(index):
         problem += ": the hour that repeats when the clocks go back"
         merge = f"{mean} to average its two readings and keep the times"

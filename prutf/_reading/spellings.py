@@ -35,9 +35,10 @@ _CLOCK = re.compile(  # A span, such as 10:00 - 11:00, is dated by its start.
     r"(?:(z|utc|gmt|[-+]\d\d(?::?\d\d)?)|[a-z]{2,3}t)?(?: [-–] .+)?"
 )
 _LOOSE_CLOCK = re.compile(r"(\S+[-/.]\d+)[ T](\d\d?)(?:[.h](\d\d)(?:\.(\d\d))?)?")
+_FIGURED_CLOCK = re.compile(r"(\d+[-/.]\w+[-/.]\d+)[ T](\d\d?)(\d\d)")  # 2024-01-31 2400
 _FILLER = re.compile(
     r"^(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?)\b|(?<=\d)(?:st|nd|rd|th|er)\b"
-    r"|\b(?:of|de|at)\b"
+    r"|\b(?:of|de|at)\b|fy ?(?=\d+\W*q)|(?<=q\d )fy ?"
 )
 _QUARTER = re.compile(r"(?<![a-z])(?:qtr|quarter|quartal|trim\w*|k[vw]arta+l|[tk](?=\d)|(?<=\d)kw(?=0[1-4]))")
 _NUMERALS = re.compile(r"\b(?:(i|jan-mar)|(ii|apr-jun)|(iii|jul-sep)|(iv|oct-dec))\b")
@@ -87,7 +88,7 @@ ELAPSED = re.compile(  # 26:30:00, 1 days 02:30:00, 1.02:30:00 or 2:30 PM
     r"(?P<first>\d{1,6}):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d))?(?P<fraction>[.,]\d+)?"
     r"(?: ?(?P<half>[ap])\.?m\.?)?"
 )
-_WORDED_ELAPSED = re.compile(r"P(?:\d+D)?T(?:\d+[HMS]){1,3}|(?:\d+ ?(?:d|days?|h|m|min|s) ?){2,4}")
+_WORDED_ELAPSED = re.compile(r"P(?:\d+D)?T(?:\d+[HMS]){1,3}|(?:\d+ ?(?:d|days?|h|m|min|s) ?){2,4}|\d+ days?")
 _YEAR = r"(?P<year>(?:1[6-9]|2[01])\d\d)"
 _MONTH = r"(?P<month>0[1-9]|1[0-2])"
 _TIME = r"[T:_ ]?(?P<hour>[01]\d|2[0-4])(?::?(?P<minute>[0-5]\d)(?P<second>[0-5]\d)?)?Z?"
@@ -156,6 +157,8 @@ def split_clock(cell: str) -> tuple[str, str]:
     """Split a cell into its date and its time of day, which may be empty."""
     colon = cell.find(":")
     if colon < 1:  # The time may still be there, as in 31.01.2024 18.30 or 2024-01-31 18.
+        if figured := _FIGURED_CLOCK.fullmatch(cell):
+            return figured[1], f"{figured[2]}:{figured[3]}"
         loose = _LOOSE_CLOCK.fullmatch(cell)
         return (loose[1], ":".join(loose.groups("00")[1:])) if loose else (cell, "")
     if colon == 4 and cell[:4].isdecimal():  # The colon follows a year, as in 2015:1.

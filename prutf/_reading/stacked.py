@@ -8,12 +8,13 @@ import numpy as np
 
 from prutf._reading.context import Context
 from prutf._reading.grid import Grid
-from prutf._reading.messages import ChoiceError, option, quote
+from prutf._reading.messages import ChoiceError, listing, option, quote
 from prutf._reading.names import distinct_names, fold, role
 from prutf._reading.runs import Run
 from prutf._reading.spellings import kind_of
 
 _NOTE = re.compile(r"(?i)(sources?|notes?|total|units?)\b|[\W_]*$|[*†]")
+_PAGE = re.compile(r"[\W\d]|page.*|cont(inued|'d)")
 _REACH = 100  # The most rows above a table that can belong to its heading.
 
 
@@ -34,15 +35,24 @@ class _Section:
     def name(self) -> str:
         if self.title or not self.headers:
             return self.title
-        names = self.run.grid.cells[self.headers[0]]
+        names = [name for name in self.run.grid.cells[self.headers[0]] if name != "#"]
         return ", ".join(filter(None, names[1:4])) or names[0]
+
+    def retitles(self, other: "_Section") -> bool:
+        """Tell whether both have titles, which differ in more than a year or a page's number."""
+        own, others = (_PAGE.sub("", fold(title)) for title in (self.title, other.title))
+        return bool(own and others) and own != others
 
 
 def choose_table(grid: Grid, runs: list[Run], context: Context) -> Grid:
     """Return the rows of the only table or of the chosen one, with its heading."""
     sections = _find_sections(runs, context)
-    if len(sections) < 2 and context.table in (None, 1, "1"):
-        return grid
+    if len(sections) < 2:
+        sections = _find_sections(runs, context, by_title=True)
+        if len(sections) > 1 and context.table is None and not context.combine:
+            _doubt_titles(sections, context)
+        if context.table is None or (len(sections) < 2 and context.table in (1, "1")):
+            return grid
     starts = [section.start for section in sections] or [0]
     stops = [*starts[1:], len(grid)]
     titles = [section.name for section in sections] or [""]
@@ -86,8 +96,17 @@ def _question(names: list[str], spans: list[str], wanted: str | int | None) -> C
     return ChoiceError(f"{problem}: {tables}{more}. {advice}", "table", names)
 
 
-def _find_sections(runs: list[Run], context: Context) -> list[_Section]:
-    """Group the runs into tables. Where some runs are series, the others are settings or notes."""
+def _doubt_titles(sections: list[_Section], context: Context) -> None:
+    titles = listing([section.title for section in sections])
+    advice = f"If they are separate tables, choose one, as in {option('table', sections[0].title)}."
+    context.doubt(f"The rows under {titles} were read as one series. {advice}")
+
+
+def _find_sections(runs: list[Run], context: Context, by_title: bool = False) -> list[_Section]:
+    """Group the runs into tables. Where some runs are series, the others are settings or notes.
+
+    With `by_title`, a new title is enough to start a table, though its names and times run on.
+    """
     series = [run for run in runs if run.is_series]
     sections: list[_Section] = []
     previous = None
@@ -96,7 +115,7 @@ def _find_sections(runs: list[Run], context: Context) -> list[_Section]:
         if not sections:
             if series or section.headers:
                 sections.append(section)
-        elif _starts_a_table(section, sections[-1], context):
+        elif _starts_a_table(section, sections[-1], context) or (by_title and section.retitles(sections[-1])):
             sections.append(section)
         previous = run
     return sections
@@ -133,8 +152,12 @@ def _describe(run: Run, start: int, context: Context) -> _Section:
 def _names_the_columns(grid: Grid, position: int, run: Run, context: Context) -> bool:
     """Tell whether a row has a word above each column of data. That of the times may have none."""
     row = grid.cells[position]
-    if row[0].startswith("#") or any(word in row for word in context.missing):
+    if any(word in row for word in context.missing):
         return False
+    if row[0].startswith("#"):  # A comment names the columns only if it stands by itself above the data.
+        stands_alone = position == run.start - 1 and (position == 0 or not grid.text(position - 1))
+        count = np.count_nonzero(row) - (row[0] == "#")
+        return stands_alone and count == len(run.used) > 1
     if context.separator == " " and grid.widths[position] > int(grid.widths[run.stop - 1]) + 1:
         return False
     names = row[run.data[1:] or run.data]

@@ -112,6 +112,8 @@ def _guesses(cell: str) -> list[str]:
     elif re.search(r"(?i)(?<![a-z%])(w|wk|week|kw|woche|semaine|semana)(?![a-z])", template):
         template = template.replace("%Y", "%G")
         dates = [("%V",)]
+    elif re.search(r"(?i)(?<![a-z%])q", template):  # No format spells a quarter.
+        dates = []
     elif count == 1:
         dates = [("%m",)]
     else:

@@ -105,7 +105,8 @@ def _find_forms(table: Table, column: int, written: np.ndarray) -> _Forms:
     faulty[faulty] = [not censored.is_undetected(cell) for cell in cells[faulty]]
     if faulty.any():
         raise table.refuse(faulty, column, "which is not a number")
-    return _Forms(distinct, codes)
+    smallest_type = np.min_scalar_type(-len(distinct) - 1)  # Usually one byte for each cell.
+    return _Forms(distinct, codes.astype(smallest_type))
 
 
 def _check_units(table: Table, column: int, forms: _Forms) -> None:

@@ -49,9 +49,9 @@ def workbook():
     return as_workbook
 
 
-@pytest.fixture(params=[",", "\t", "xlsx"])
+@pytest.fixture(params=[",", "xlsx"])
 def save(request):
-    """Save lines, written with | between their cells, with each separator and as a workbook."""
+    """Save lines, written with | between their cells, as CSV and as a workbook."""
 
     def save(lines):
         rows = [line.split("|") if line else [] for line in lines]

@@ -18,6 +18,7 @@ SETTINGS = ["Model|Scope 9", "Record Length|24", "Sample Interval|0.25", "Vertic
         (["Date|Flow", "Latitude|51.5", "Longitude|-0.3", "Height|63"], DATED),
         (["Date|Flow", "Height|63"], DATED),
         (["|Flow", "Unit|m3", "Site|Kew", "Start|2018-01", "Count|24", "Owner|Us"], DATED),
+        (["|Flow", "Unit|m3", "Collection Month|Last"], DATED),
         (["|Flow", "Decimals|1", "Count|24"], DATED),
         (["|Flow", "Height|63", "Count|24"], DATED),
         (["Gauges", "", "Sampled|Flow", "Unit|m3", "Method|weir"], DATED),
@@ -30,6 +31,7 @@ SETTINGS = ["Model|Scope 9", "Record Length|24", "Sample Interval|0.25", "Vertic
         ([*SETTINGS, "", "Distance|Flow"], TIMED),
         ([*SETTINGS, "Distance|Flow"], TIMED),
         ([*SETTINGS, "Time|Flow", "(s)|(V)"], TIMED),
+        (["Maker|Acme", "Time_Pref|Absolute", *SETTINGS, "Distance|Flow"], TIMED),
         (["[Setup]", *SETTINGS, "[Data]", "X|Flow"], TIMED),
         (["Date|2024-05-06", "Time|10:31:07", "Enabled|True", "Rate|4", "t|Flow"], TIMED),
         ([*(f"Setting {i}|{i}" for i in range(90)), "Time|Flow"], TIMED),
@@ -118,3 +120,8 @@ def test_a_dash_for_a_unit_in_a_single_column(read, follow):
     assert len(read(text, warns="Row 2, '-'")) == 4
     series = follow(text, "rows")
     assert (series.name, series.tolist()) == ("y", [1.5, 2.5, 0.5])
+
+
+def test_signs_that_first_touch_far_down_the_file(read):
+    values = [5] * 900 + [-100] * 100
+    assert read("".join(f"{i:6}{value:4}\n" for i, value in enumerate(values))).tolist() == values

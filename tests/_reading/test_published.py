@@ -4,7 +4,6 @@ import json
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 
 FILES = Path(__file__).with_name("files")
@@ -16,8 +15,8 @@ EXPECTED = json.loads((FILES / "expected.json").read_text(encoding="utf-8"))
 def test_the_right_reading(read, name):
     case, content = EXPECTED[name], (FILES / name).read_bytes()
     series = read(content, warns=case.get("warning"), **case["options"])
-    times = [pd.Timestamp(time) if isinstance(time, str) else time for time in case["times"]]
-    assert (series.name, len(series), list(series.index[[0, -1]])) == (case["name"], case["length"], times)
+    assert (series.name, len(series)) == (case["name"], case["length"])
+    assert list(map(str, series.index[[0, -1]])) == list(map(str, case["times"]))
     np.testing.assert_allclose(series.iloc[[0, -1]], np.array(case["values"], dtype=float))
 
 

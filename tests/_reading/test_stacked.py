@@ -170,3 +170,22 @@ def test_a_file_that_is_not_understood_is_shown(read):
 def test_bad_places_are_named(read, options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         read("\n".join(FIRST), **options)
+
+
+def test_a_new_title_over_times_that_run_on(read, follow):
+    text = "\n".join([*FIRST, "", "Heat", "Month|mm", *body(HEAT, start="2019")])
+    assert read(text, warns="'Rainfall', 'Heat' were read as one series").tolist() == RAIN + HEAT
+    assert follow(text, "table").tolist() == RAIN
+    assert read(text.replace("Heat", "Rainfall (continued)")).tolist() == RAIN + HEAT
+
+
+def test_tables_with_different_separators(read, follow):
+    text = "\n".join(["month,a", *body(RAIN, "{t:%Y-%m},{v}"), "", "month;b", *body(HEAT, "{t:%Y-%m};{v}")])
+    assert read(text, warns="Rows 2 to 13 hold figures").tolist() == HEAT
+    assert follow(text, "rows").tolist() == RAIN
+
+
+def test_tables_whose_names_are_comments(read):
+    text = "\n".join(["# year rain", *body(RAIN, "{y} {v}"), "", "# year heat", *body(HEAT, "{y} {v}")])
+    series = read(text, table="heat")
+    assert (series.name, series.tolist()) == ("heat", HEAT)

@@ -123,6 +123,7 @@ def test_clocks_written_100_to_2400(read, save, header, day, clock, warning):
         *((MONTHS, s) for s in ["{t:%Y}:{t.month}", "{t:%Y:%m}", "{t:%YMM%m}", "{t:%Y_%m}", "{t:M%m %Y}"]),
         *((MONTHS, s) for s in ["{t:%Y}.{t.month}", "{t:%Y}m{t.month}", "{t:%Y:M%m}", "{t:%b_%Y}"]),
         *((QUARTERS, s) for s in ["{t:%Y}KW0{q}", "{t:%Y}:Q{q}", "{t:%y}Q{q}", "{q}T{t:%Y}", "{t:%Y}_Q{q}"]),
+        *((QUARTERS, s) for s in ["FY{t:%Y} Q{q}", "Q{q} FY{t:%y}"]),
         *((HALVES, s) for s in ["H{h} {t:%Y}", "{h}H{t:%Y}", "{t:%Y}HJ0{h}"]),
         *((WEEKS, s) for s in ["{t:W%V %G}", "{t:KW %V/%G}", "{t:%G wk %V}", "{t:%GKW%V}", "{t:%G/%V}"]),
         *((DAYS, s) for s in ["{t:%Y_%m_%d}", "{t:%YD%j}"]),
@@ -254,3 +255,13 @@ def test_serial_dates_under_any_name(read, follow):
     text = "\n".join(lines("Sampled|y", [f"{45060 + i / 24:.8f}" for i in range(1, 61)]))
     assert read(text, warns="plain number").index[23] == 45061
     check(follow(text, "time_format"), HOURS)
+
+
+def test_a_date_and_a_clock_of_figures_in_one_cell(read):
+    cells = [f"{t:%m/%d/%Y} {100 * (t.hour + 1)}" for t in HOURS - pd.Timedelta(hours=1)]
+    check(read("\n".join(lines("when|y", cells))), HOURS)
+
+
+def test_elapsed_time_beside_dates_that_repeat(follow):
+    cells = [f"{HOURS[0] + time:%Y-%m-%d}|{hours(time)}" for time in ELAPSED]
+    check(follow("\n".join(lines("Date|Elapsed|y", cells)), "time"), ELAPSED)

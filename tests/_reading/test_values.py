@@ -1,10 +1,12 @@
 """Detection limits, marks for thousands, real values that look like codes, counters and truth values."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from prutf._reading import ChoiceError
+from prutf._reading import ChoiceError, read_series
 
 DAYS = pd.date_range("2023-05-14", periods=40).strftime("%Y-%m-%d")
 
@@ -61,15 +63,12 @@ def test_the_sign_in_a_column_of_its_own(read, follow):
 @pytest.mark.parametrize("mark", [",", ".", " ", "'", "\u202f"])
 @pytest.mark.parametrize("start", [940, 1940])
 def test_thousands_marks_in_some_rows(save, mark, start):
-    from io import BytesIO
-
-    from prutf import read_series
-
     values = [start + 13 * i for i in range(12)]
     cells = [f"{value:,}".replace(",", mark) if i > 4 else value for i, value in enumerate(values)]
     content = save(dated(cells))
     assert (
-        read_series(BytesIO(content if isinstance(content, bytes) else content.encode())).tolist() == values
+        read_series(io.BytesIO(content if isinstance(content, bytes) else content.encode())).tolist()
+        == values
     )
 
 
