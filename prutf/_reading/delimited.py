@@ -34,7 +34,7 @@ def split_text(text: str, context: Context) -> Grid:
         context.separator = NO_SEPARATOR
     elif context.separator is None:
         # Touching signs would hide that spaces divide the cells. In 2020-01-15,3 the comma may do so.
-        parted = [line if line.count(",") == 1 else fixed_width.part_signs(line) for line in sample]
+        parted = [line if "," in line else fixed_width.part_signs(line) for line in sample]
         context.separator = find_separator(parted, context)
     if context.separator != " ":
         limits.check(text.count(context.separator), "cells")
