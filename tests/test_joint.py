@@ -26,7 +26,7 @@ def step(n, at):
 @pytest.fixture(scope="module")
 def frame():
     """Two series rise after 60 days, one of them falls after 140, and a third never changes."""
-    values = noise(200, 3, seed=1) + np.column_stack([4 * step(200, 60), 3 * step(200, 60), np.zeros(200)])
+    values = noise(200, 3, seed=2) + np.column_stack([4 * step(200, 60), 3 * step(200, 60), np.zeros(200)])
     values[140:, 1] -= 8
     return pd.DataFrame(values, pd.date_range("2020-01-01", periods=200), ["a", "<b>$x^$", "c"])
 

@@ -118,11 +118,12 @@ def redundancy(matrix: Floats) -> Floats:
 def _weight(member: Member, freedom: int, alpha: float) -> float:
     """Return the factor that makes a series' gain as hard for its noise to reach as for known white noise.
 
-    Correlated noise has more chances to gain, and an estimated variance gives the heavier tail of Student's
-    t.
+    Correlated noise has more chances to gain, and so do pieces that may slope. An estimated variance gives
+    the heavier tail of Student's t.
     """
     series, noise = member.account.series, member.noise
-    needed = critical_gain(len(series), freedom, alpha, noise.rho)
+    has_optional_slopes = series.question.order is None and bool(member.account.partition.degrees.any())
+    needed = critical_gain(len(series), freedom + has_optional_slopes, alpha, noise.rho)
     if series.question.sigma is None and noise.has_one_variance and not member.hearing.is_noiseless:
         spent = member.account.partition.n_coefficients + series.season.n_coefficients
         residual_freedom = max(len(series) - spent, 1)
@@ -131,7 +132,7 @@ def _weight(member: Member, freedom: int, alpha: float) -> float:
 
 
 def _shared_memory(innovations: Floats) -> float:
-    """Return how far the gains are inflated by correlation in time that is too faint for one series to show."""
+    """Return how far gains are inflated by correlation in time that is too faint for one series to show."""
     squares = float((innovations**2).sum())
     rho = float((innovations[:, 1:] * innovations[:, :-1]).sum()) / squares if squares else 0.0
     return max((1 + rho) / (1 - rho), 1.0)
