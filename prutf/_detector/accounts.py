@@ -1,13 +1,12 @@
 """Give every account of a series its hearing: with and without a season, under each noise model."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
-from prutf._detector.model.account import CLOSE, Account, Hearing, Noise, NoiseModel, least_score
-from prutf._detector.model.noise import NOISE_MODELS, independent, noiseless, own_spread, slow
+from prutf._detector.model.account import CLOSE, Account, Hearing, NoiseModel, least_score
+from prutf._detector.model.noise import NOISE_MODELS, independent, noiseless, own_spread
 from prutf._detector.model.pieces import Pieces
 from prutf._detector.model.seasons import NO_SEASON, Season, backfit
 from prutf._detector.model.series import Series
@@ -15,18 +14,18 @@ from prutf._detector.model.spikes import clip_spikes, resolution
 from prutf._detector.search import alternation, continuous
 from prutf._detector.search.candidates import candidate_edges
 from prutf._detector.search.periods import propose_season
-from prutf._input.validation import Floats, Ints
+from prutf._detector.search.searcher import Searcher, hopeless_score
+from prutf._input.validation import Floats
 from prutf.polynomials import remove_trend
 
 # Moving a change from a candidate to its best place gains about this much. It decides who is worth polishing.
 GAIN_FROM_POLISH = 3.0
 
 
-def hear_accounts(observed: Series, report: Callable[[str], None], *, quick: bool = False) -> Hearing:
+def hear_accounts(observed: Series, report: Callable[[str], None], *, polish: bool = True) -> Hearing:
     """Return the best account under each noise model, with and without the most promising season.
 
-    A `quick` hearing is for a search that will place the changes itself. It polishes none, and it tries the
-    costliest model, slow noise, only on a series that has already shown correlation.
+    A search that will place the changes itself, as that of several series does, needs no `polish`.
     """
     observed = replace(observed, resolution=resolution(observed.values))
     question = observed.question
@@ -35,19 +34,25 @@ def hear_accounts(observed: Series, report: Callable[[str], None], *, quick: boo
         return Hearing(observed, exact.series, [exact], is_noiseless=True)
 
     report("seasons")
-    versions = [] if question.periods else [prepare(observed, NO_SEASON)]
     season = propose_season(observed.times, observed.values, question)
+    versions = []
     if season.cycles:
         versions.append(prepare(observed, _refitted_with_changes(observed, season)))
+    if not question.periods:
+        versions.append(prepare(observed, NO_SEASON))
 
     accounts: list[Account] = []
     for series in versions:
-        search = Searcher(series, report)
+        best = min((account.score for account in accounts), default=np.inf)
+        search = Searcher(series, report, independent.start(series), best)
         for model in _allowed_models(series):
-            if quick and model is slow.accounts and not least_score(accounts).noise.rho:
-                continue
             accounts += model(series, search)
-    accounts = sorted(accounts if quick else _polished(accounts), key=lambda account: account.score)
+    if question.continuous:
+        report("kinks")
+        accounts = _with_lines_that_meet(accounts)
+    elif polish:
+        accounts = _polished(accounts)
+    accounts = sorted(accounts, key=lambda account: account.score)
     for account in accounts:
         account.series.forget()
     prepared = next(series for series in versions if series.season is accounts[0].series.season)
@@ -63,29 +68,18 @@ def prepare(observed: Series, season: Season, *, clip: bool = True) -> Series:
     clipped = clip_spikes(values, observed.weights, observed.question)
     centred = clipped.values - clipped.values.mean()
     spikes = values - clipped.values
-    series = replace(observed, values=centred, season=season, spikes=spikes, penalty=clipped.penalty)
+    series = replace(
+        observed,
+        values=centred,
+        season=season,
+        spikes=spikes,
+        spike_penalty=clipped.penalty,
+        penalty=clipped.penalty,
+    )
     if not season.cycles:
         return series
     noise_variance = max(float(np.var(np.diff(centred))) / 2, series.least_variance)
     return replace(series, penalty=series.penalty + season.penalty(len(series), noise_variance))
-
-
-@dataclass(frozen=True, eq=False)
-class Searcher:
-    """The search that the noise models call. They all share the candidates of the prepared series."""
-
-    prepared: Series
-    report: Callable[[str], None]
-
-    @cached_property
-    def candidates(self) -> Ints:
-        return candidate_edges(self.prepared)
-
-    def __call__(self, series: Series, start: Noise, *, separate: bool = False) -> Account:
-        self.report(f"{start.name} noise")
-        if series.question.continuous and not separate:
-            return continuous.alternate(series, start)
-        return alternation.alternate(series, start, self.candidates)
 
 
 def _allowed_models(series: Series) -> list[NoiseModel]:
@@ -111,7 +105,14 @@ def _polished(accounts: list[Account]) -> list[Account]:
     polished = []
     for account in accounts:
         hope = CLOSE + GAIN_FROM_POLISH * len(account.partition.change_points)
-        if account.score < best + hope and not account.series.question.continuous:
+        if account.score < best + hope:
             account = alternation.polish(account)
         polished.append(account)
     return polished
+
+
+def _with_lines_that_meet(accounts: list[Account]) -> list[Account]:
+    """Search for kinks from each account of separate lines, unless even those fit hopelessly."""
+    best = least_score(accounts)
+    limit = hopeless_score(best.score, len(best.series))
+    return [continuous.alternate(account) for account in accounts if account.score <= limit]

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+# Quarters, working days, days, months, hours, the hours of a week, and a year of weeks or of days.
+CALENDAR = (4, 5, 7, 12, 24, 168, 365.25 / 7, 365.25)
+
 
 @dataclass(frozen=True)
 class Question:
@@ -27,6 +30,11 @@ class Question:
         if self.order is None:
             return (0, 1)
         return (self.order,)
+
+    @property
+    def named_periods(self) -> tuple[float, ...]:
+        """The periods that the calendar names, whether or not the series has dates."""
+        return (*CALENDAR, *self.calendar)
 
     def shortest(self, degree: int) -> int:
         """Return the fewest observations in a piece of this degree: by default, one more than fix it."""

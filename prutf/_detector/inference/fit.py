@@ -30,7 +30,7 @@ class Fit:
     @cached_property
     def outliers(self) -> Ints:
         """The rows that are left out: the wild spikes, as far as their segments can spare them."""
-        spikes = np.broadcast_to(self.prepared.spikes, len(self.prepared))
+        spikes = np.broadcast_to(self.account.series.spikes, len(self.prepared))
         rows = np.flatnonzero(spikes)
         noise, clipped = self.account.noise, self.prepared.values[rows]
         moves = noise.on_its_scale(clipped + spikes[rows]) - noise.on_its_scale(clipped)

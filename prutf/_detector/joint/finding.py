@@ -43,7 +43,7 @@ def find_jointly(
     members = []
     for number, entry in enumerate(entries, start=1):
         report(f"series {number} of {len(entries)}")
-        hearing = hear_accounts(entry.observed, lambda stage: None, quick=True)
+        hearing = hear_accounts(entry.observed, lambda stage: None, polish=False)
         members.append(Member(hearing, entry.rows, len(times), entry.known))
 
     known = sorted({place for entry in entries for place in entry.known})

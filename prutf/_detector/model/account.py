@@ -45,6 +45,11 @@ class Noise(ABC):
         """Return the exact cost of each segment, as one column. A search may use a quicker approximation."""
         return self.span_costs(series, Spans.between(edges))
 
+    @property
+    def search_is_exact(self) -> bool:
+        """Whether `span_costs` gives what `segment_costs` does."""
+        return True
+
     def refitted(self, series: Series, partition: Partition) -> "Noise":
         """Return the same model, with the parameters that suit what these pieces leave."""
         return self
@@ -82,8 +87,11 @@ class Hearing:
 class Search(Protocol):
     """What a noise model may ask of the search."""
 
-    def __call__(self, series: Series, start: Noise, *, separate: bool = False) -> Account:
-        """Return the best account from this start. With `separate`, the pieces never have to meet."""
+    def __call__(self, series: Series, start: Noise) -> Account:
+        """Return the best account from this start."""
+
+    def rules_out(self, gain: Callable[[Floats], float]) -> bool:
+        """Say whether a model can be skipped, given what it would `gain` on the residuals of independent noise."""
 
 
 NoiseModel = Callable[[Series, Search], list[Account]]
@@ -119,9 +127,7 @@ def best_pieces(series: Series, costs: Costs, spans: Spans, *, ends_pay: bool = 
 
 def score(series: Series, noise: Noise, partition: Partition) -> float:
     """Return -2 log p(data | changes, noise), plus the penalties of the changes, the noise and the series."""
-    penalties = (
-        total_penalty(series, len(partition.change_points), noise.rho) + noise.penalty + series.penalty
-    )
+    penalties = total_penalty(series, partition, noise.rho) + noise.penalty + series.penalty
     return total_cost(series, noise, partition) + penalties
 
 

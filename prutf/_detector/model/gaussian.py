@@ -36,14 +36,22 @@ class GaussianNoise(Noise):
     def segment_costs(self, series: Series, edges: Ints) -> Costs:
         return self.costs(series, self.fit_segments(series, edges), self.variance)
 
+    @property
+    def search_is_exact(self) -> bool:
+        return self.in_search()[0] == self.correlation
+
     def in_search(self) -> tuple[Autoregression, float]:
         """Return the autoregression and the variance under which spans are compared."""
+        return self._autoregression, self.variance
+
+    @property
+    def _autoregression(self) -> Autoregression:
         assert isinstance(self.correlation, Autoregression)
-        return self.correlation, self.variance
+        return self.correlation
 
     def fit_segments(self, series: Series, edges: Ints) -> Fits:
         """Return the exact generalised least-squares fit of each segment."""
-        return fit_spans(series, self.in_search()[0], Spans.between(edges))
+        return fit_spans(series, self._autoregression, Spans.between(edges))
 
     def costs(self, series: Series, fits: Fits, variance: float) -> Costs:
         """Return the formula above, for each degree."""

@@ -7,13 +7,17 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import chdtrc
 
-from prutf._detector.model.series import Series
+from prutf._detector.model.series import Partition, Series
 from prutf._input.validation import Floats, Ints
 
 # Each departure from the simplest model, such as a slope or a change, is e times less probable beforehand.
 CHOICE_PENALTY = 2.0
-USUAL_ALPHA = 0.05
-SLOPE_PENALTY = 2.0
+# Lines can trace any smooth curve, so a slope that is optional must do better than that: odds of 1 in 12.
+SLOPE_PENALTY = 5.0
+# What a later change pays beyond its place. With no order given, its piece is also a choice, of level or line.
+CHANGE_PENALTY = 1.0
+# However little of the series' variance the noise leaves to the signal, the prior allows this share of the noise's.
+FAINTEST_SIGNAL = 0.2
 LARGEST_GAIN = 2000.0  # The chance of such a gain is 0 in double precision.
 
 # How many chances noise has to gain from one split, and from a short stretch. These four were fitted to
@@ -84,25 +88,46 @@ def first_penalty(series: Series, rho: float) -> float:
     n_coefficients = question.degrees[0] + 1
     n_tested = n_coefficients + (question.changes_in != "mean")
     gain = critical_gain(len(series), n_tested, question.alpha, rho)
-    return gain - n_coefficients * math.log(len(series))
+    return gain - n_coefficients * math.log(1 + FAINTEST_SIGNAL * len(series))
 
 
 def later_penalty(series: Series, j: int | Ints) -> Floats:
-    """Return the penalty of the j-th change: it could be in n places, and j changes could come in any order.
+    """Return the penalty of the j-th change, which falls with j: the j changes could have come in any order."""
+    question = series.question
+    gain = critical_gain(len(series), 1, question.alpha)
+    choice = CHANGE_PENALTY + (CHOICE_PENALTY if question.order is None else 0.0)
+    return np.maximum(gain - 2 * np.log(j) + choice, CHOICE_PENALTY)
 
-    Dividing the odds of a change by 10 adds 2 log 10, so a smaller α adds 2 log of its ratio to the usual one.
-    """
-    strictness = 2 * math.log(USUAL_ALPHA / series.question.alpha)
-    return np.maximum(2 * np.log(len(series) / j) + CHOICE_PENALTY + strictness, CHOICE_PENALTY)
 
-
-def total_penalty(series: Series, n_changes: int, rho: float) -> float:
-    """Return the penalties of so many changes together. The known changes come first, and are free."""
-    first_paid = len(series.question.known) + 1
-    total = float(later_penalty(series, np.arange(max(first_paid, 2), n_changes + 1)).sum())
-    if first_paid == 1 and n_changes:
+def total_penalty(series: Series, partition: Partition, rho: float) -> float:
+    """Return the penalties of a partition's changes together. The known changes come first, and are free."""
+    n_changes, n_known = len(partition.change_points), len(series.question.known)
+    total = float(later_penalty(series, np.arange(max(n_known + 1, 2), n_changes + 1)).sum())
+    if n_changes and not n_known:
         total += first_penalty(series, rho)
-    return total
+    return total - regular_saving(series, partition)
+
+
+def regular_saving(series: Series, partition: Partition) -> float:
+    """Return how much less the places cost if the segments' lengths repeat, singly or in pairs."""
+    return max(0.0, _saving_if_regular(series, partition, 1), _saving_if_regular(series, partition, 2))
+
+
+def _saving_if_regular(series: Series, partition: Partition, lag: int) -> float:
+    """Return how much less the places cost if each segment is expected to be as long as the one `lag` before.
+
+    Stairs and teeth are like that. The misses get a Laplace distribution, whose scale b is fitted and costs
+    2 log n. Each place then costs 2 log(2 e b), instead of the 2 log(e n / k) of a place that could be anywhere.
+    """
+    lengths = partition.lengths[1:-1]  # The ends of the series cut the first and last segments short.
+    misses = np.abs(lengths[lag:] - lengths[:-lag])
+    if not len(misses):
+        return 0.0
+    one, two = np.median(lengths), np.median(lengths[1:] + lengths[:-1])
+    if {one, two} & set(series.question.named_periods):  # What repeats with the calendar is a season.
+        return 0.0
+    width = 2 * misses.mean() + 1  # Even an exact repeat takes up one place.
+    return float(2 * len(misses) * np.log(lengths.mean() / width) - 2 * np.log(len(series)))
 
 
 def end_penalties(series: Series, starts: Ints, ends: Ints) -> Floats:
@@ -119,4 +144,4 @@ def end_penalties(series: Series, starts: Ints, ends: Ints) -> Floats:
 
 def occam_penalty(information: Floats, variance: float | Floats, prior_variance: float) -> Floats:
     """Return what integrating out a coefficient costs: log of its prior over its posterior variance."""
-    return np.log1p(information * (prior_variance / variance))
+    return np.log1p(information * np.maximum(prior_variance / variance - 1, FAINTEST_SIGNAL))

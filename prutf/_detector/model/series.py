@@ -34,6 +34,7 @@ class Series:
     least_prior_variance: float = np.finfo(float).eps ** 2  # That of rounding, in values near 1.
     season: Season = NO_SEASON  # It has been taken out of the values.
     spikes: Floats | float = 0.0  # What clipping took off each value.
+    spike_penalty: float = 0.0  # The part of the penalty that clipping cost.
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
@@ -69,6 +70,13 @@ class Series:
         A narrower Gaussian density, summed over the values that rounding allows, would exceed 1.
         """
         return max(self.resolution**2 / np.pi, PRECISION * self.prior_variance)
+
+    def unclipped(self) -> "Series":
+        """Return the series with its spikes put back."""
+        if not self.spike_penalty:
+            return self
+        penalty = self.penalty - self.spike_penalty
+        return replace(self, values=self.values + self.spikes, spikes=0.0, spike_penalty=0.0, penalty=penalty)
 
     def less_its_pieces(self, errors: Floats) -> "Series":
         """Return the series of these errors. It has no change left in it, and keeps this series' prior."""

@@ -1,5 +1,6 @@
 """Wild values, which are clipped before any search, and the rounding that limits how tame a value can be."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,8 @@ from prutf.polynomials import rounding_level
 BAND = 3.0
 # With no order given, a run of up to this many wild values is a spike, and a longer one is a segment.
 LONGEST_SPIKE = 4
+# Gaussian noise alone puts up to this share of its values beyond the band.
+GAUSSIAN_SHARE_FAR = 0.02
 # The typical step near a point is the median of this many, so that a noisy stretch has a wider band.
 NEARBY_STEPS = 41
 # Values count as rounded if this share of their second differences is exactly 0.
@@ -35,13 +38,15 @@ def clip_spikes(values: Floats, weights: Floats, question: Question) -> Clipped:
     steps = np.abs(np.diff(values))
     if reach == 0 or not steps.any():
         return Clipped(values, 0.0)
-    centres = _running_median(values, reach)
-    deviations = values - centres
     # An observation with a long error bar may stray further.
     allowance = BAND * np.sqrt(np.maximum(np.median(weights[:ENOUGH_OBSERVATIONS]) / weights, 1.0))
     sample = steps[:: 1 + len(steps) // ENOUGH_OBSERVATIONS]
     typical = np.median(sample) or np.median(steps[steps > 0])
     typical = max(typical, question.sigma or 0.0)
+    is_lone_spike = np.abs(values - _running_median(values, 1)) > allowance * typical
+    reach = max(reach, _longest_chance_run(float(is_lone_spike.mean()), len(values), question))
+    centres = _running_median(values, reach)
+    deviations = values - centres
     suspects = np.flatnonzero(np.abs(deviations) > allowance * typical)
 
     width = min(NEARBY_STEPS, len(steps))
@@ -67,6 +72,18 @@ def _longest_spike(n: int, question: Question) -> int:
     if question.min_size is not None:
         longest = min(longest, question.min_size - 1)
     return longest
+
+
+def _longest_chance_run(share_far: float, n: int, question: Question) -> int:
+    """Return how far a median must reach to withstand the wild values that fall together by chance.
+
+    If a share p is wild, more than half of 2m + 1 values are wild about (4p(1 - p))ᵐ of the time.
+    """
+    p = min(share_far - GAUSSIAN_SHARE_FAR, 0.25)
+    if p <= 0:
+        return 0
+    reach = int(math.log(n / question.alpha) / -math.log(4 * p * (1 - p)))
+    return min(reach, n // 20, (question.min_size or n) - 1)
 
 
 def _running_median(values: Floats, reach: int) -> Floats:

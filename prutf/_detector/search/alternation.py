@@ -14,9 +14,11 @@ from prutf._input.validation import Floats, Ints
 
 # Nearly every search settles in two or three rounds. The limit only ends one that drifts.
 MOST_ROUNDS = 6
+# About what a change costs when the changes before it give its place away.
+REGULAR_PENALTY = 5.0
 
 
-def alternate(series: Series, noise: Noise, candidates: Ints) -> Account:
+def alternate(series: Series, noise: Noise, candidates: Ints, give_up_above: float = np.inf) -> Account:
     """Return the best account that is met on the way from this noise, and from many changes down."""
     n_changes = min(len(candidates) // 3, len(series) // 20)
     accounts: dict[tuple[bytes, bytes], Account] = {}
@@ -25,8 +27,51 @@ def alternate(series: Series, noise: Noise, candidates: Ints) -> Account:
         if partition.key in accounts:
             break
         account = accounts[partition.key] = account_of(series, noise, partition)
+        if account.score > give_up_above:
+            break
         noise, n_changes = account.noise, len(partition.change_points)
-    return least_score(list(accounts.values()))
+    best = least_score(list(accounts.values()))
+    return best if noise.search_is_exact or best.score > give_up_above else prune(best)
+
+
+def if_regular(series: Series, noise: Noise, candidates: Ints) -> Account:
+    """Return the changes that would pay if they turned out to be evenly spaced, so that their places came cheap."""
+    partition = best_partition(partial(span_costs, series, noise), candidates, REGULAR_PENALTY)
+    return account_of(series, noise, partition)
+
+
+def prune(account: Account) -> Account:
+    """Drop the changes that an approximate search found, but that do not pay their penalty in the exact score."""
+    series = account.series
+    while len(account.partition.change_points) > len(series.question.known):
+        edges = account.partition.edges
+        own, degrees = _exact_costs(account, edges)
+        gains, merged_degrees = np.empty(len(edges) - 2), np.empty(len(edges) - 2, dtype=np.intp)
+        for first in (0, 1):  # Merge across every second change at once.
+            kept = np.delete(edges, np.arange(first + 1, len(edges) - 1, 2))
+            merged = slice(first, first + len(gains[first::2]))
+            gains[first::2], merged_degrees[first::2] = (each[merged] for each in _exact_costs(account, kept))
+        gains -= own[:-1] + own[1:]
+        gains[np.isin(edges[1:-1], series.question.known)] = np.inf
+        beside = np.pad(gains, 1, constant_values=np.inf)
+        is_weakest = (gains < beside[:-2]) & (gains <= beside[2:])
+        dropped = np.flatnonzero(is_weakest & (gains < later_penalty(series, len(gains))))
+        degrees[dropped] = merged_degrees[dropped]
+        fewer = Partition(np.delete(edges, dropped + 1), np.delete(degrees, dropped + 1))
+        if fewer.key == account.partition.key:
+            break
+        rival = Account(series, account.noise, fewer, score(series, account.noise, fewer))
+        if rival.score >= account.score:
+            break
+        account = rival
+    return account
+
+
+def _exact_costs(account: Account, edges: Ints) -> tuple[Floats, Ints]:
+    """Return the exact cost of each segment between these edges, and the degree of its best piece."""
+    costs = account.noise.segment_costs(account.series, edges)
+    least, degrees = best_pieces(account.series, costs, Spans.between(edges))
+    return least[:, 0], degrees[:, 0]
 
 
 def polish(account: Account) -> Account:

@@ -16,8 +16,9 @@ from prutf._input.validation import Floats, Ints
 BLOCKS = 8
 # A series with no more observations than this can afford to try every place.
 FEWEST_CANDIDATES = 64
-# Beyond the fewest, a split is a candidate if it is this many times stronger than a typical window's best.
-STRONG = 5.0
+# Beyond the fewest, a split is a candidate if it is this times log n stronger than a typical window's best.
+# That best gains about 3 variances, so this is Schwarz's 2 log n.
+STRONG = 0.7
 # A longer series may have one more candidate for every so many observations. That bounds time and memory.
 OBSERVATIONS_PER_CANDIDATE = 200
 MOST_CANDIDATES = 400
@@ -40,7 +41,7 @@ def candidate_edges(series: Series, fewest: int = FEWEST_CANDIDATES) -> Ints:
 
     proposed = np.flatnonzero(strengths > 1)
     most = max(MOST_CANDIDATES + n // OBSERVATIONS_PER_CANDIDATE, fewest)
-    count = np.clip(np.count_nonzero(strengths > STRONG), fewest, most)
+    count = np.clip(np.count_nonzero(strengths > STRONG * np.log(n)), fewest, most)
     if len(proposed) > count:
         proposed = proposed[np.argpartition(-strengths[proposed], count)[:count]]
     grid = np.linspace(0, n, GRID + 1).astype(np.intp)

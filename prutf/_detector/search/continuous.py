@@ -11,24 +11,24 @@ import numpy as np
 from prutf._detector.model.account import Account, Noise, least_score, score
 from prutf._detector.model.correlation import Autoregression, delayed
 from prutf._detector.model.gaussian import GaussianNoise
-from prutf._detector.model.penalties import critical_kink_gain, later_penalty
+from prutf._detector.model.penalties import critical_kink_gain, regular_saving
 from prutf._detector.model.series import Partition, Series
 from prutf._detector.search.broken_line import Points, fit_broken_line
 from prutf._detector.search.kinks import find_kinks
 from prutf._input.validation import Ints
 
-MOST_ROUNDS = 4
+MOST_ROUNDS = 3
 # The first kink gets this share of α. Noise spends the rest on pairs of kinks, and on rival noise models.
 SHARE_OF_ALPHA = 0.6
 
 
-def alternate(series: Series, noise: Noise) -> Account:
-    """Return the best account that is met on the way from this noise."""
+def alternate(separate: Account) -> Account:
+    """Return the best account that is met on the way from one whose lines need not meet."""
+    series, noise, kinks = separate.series, separate.noise, separate.partition.change_points
     known = np.array(series.question.known, dtype=np.intp)
     accounts = {known.tobytes(): account_of(series, noise, known)}
-    kinks = known
     for _ in range(MOST_ROUNDS):
-        penalty = next_penalty(series, len(kinks), noise.rho)
+        penalty = kink_penalty(series, noise)
         points = whitened_points(series, noise)
         kinks = find_kinks(points, penalty, series.question.shortest(1), fixed=known, start=kinks)
         if kinks.tobytes() in accounts:
@@ -45,25 +45,25 @@ def account_of(series: Series, noise: Noise, kinks: Ints) -> Account:
     remainder = series.less_its_pieces(errors)
     whole = Partition.at([], len(series), 1)
     noise = noise.refitted(remainder, whole)
-    total = score(remainder, noise, whole) + _total_penalty(series, len(kinks), noise)
-    return Account(series, noise, Partition.at(kinks, len(series), 1), total)
+    partition = Partition.at(kinks, len(series), 1)
+    penalties = _total_penalty(series, len(kinks), noise) - regular_saving(series, partition)
+    return Account(series, noise, partition, score(remainder, noise, whole) + penalties)
 
 
-def next_penalty(series: Series, n_kinks: int, rho: float) -> float:
-    """Return the penalty of one more kink. The first is calibrated to α, and none costs less than that."""
-    first = critical_kink_gain(len(series), SHARE_OF_ALPHA * series.question.alpha, rho)
-    if not n_kinks:
-        return first
-    return max(first, float(later_penalty(series, n_kinks + 1)))
+def kink_penalty(series: Series, noise: Noise) -> float:
+    """Return the gain at which noise adds a kink with probability α."""
+    return critical_kink_gain(len(series), SHARE_OF_ALPHA * series.question.alpha, noise.rho)
 
 
 def _total_penalty(series: Series, n_kinks: int, noise: Noise) -> float:
-    """Return the penalties of the kinks that are not known, and the Occam terms of all slopes after the second."""
-    paid = range(len(series.question.known), n_kinks)
-    penalties = sum(next_penalty(series, count, noise.rho) for count in paid)
-    information = len(series) / (n_kinks + 1) / noise.correlation.memory
-    occam = math.log1p(information * series.prior_variance / noise.variance)
-    return penalties + max(n_kinks - 1, 0) * occam
+    """Return the penalties of the kinks that are not known.
+
+    Those already allow for a kink that is as faint as the noise. After the first, each also pays the Occam terms
+    by which a stronger signal makes its height and its place less certain beforehand.
+    """
+    penalties = (n_kinks - len(series.question.known)) * kink_penalty(series, noise)
+    signal_to_noise = max(series.prior_variance / noise.variance, 1.0)
+    return penalties + 2 * max(n_kinks - 1, 0) * math.log(signal_to_noise)
 
 
 def whitened_points(series: Series, noise: Noise) -> Points:

@@ -18,14 +18,14 @@ from prutf._input.validation import Floats
 from prutf.noise import lag_one
 from prutf.polynomials import detrend
 
-# Quarters, working days, days, months, hours, the hours of a week, and a year of weeks or days.
-CALENDAR = (4, 5, 7, 12, 24, 168, 365.25 / 7, 365.25)
-# Times log n, for one of those periods: as much as a change, whose place is one of n.
+# Times log n, for a period that the calendar names: as much as a change, whose place is one of n.
 CALENDAR_PENALTY = 2.0
-# Times log n, for any other period. Regular stairs and teeth repeat too, and this sides with the changes.
-OTHER_PERIOD_PENALTY = 10.0
-# For the same reason such a season must be smooth. Only the calendar's may have sharp corners.
-OTHER_PERIOD_HARMONICS = 3
+# Any other period might instead be regular stairs, teeth or a zigzag, or a cycle of uneven length. To side with
+# those, it also pays for each swing about what two changes would, up to so many swings.
+PENALTY_PER_SWING = 15.0
+MANY_SWINGS = 8
+# The highest peak of the periodogram may be the season's own frequency, or up to this multiple of it.
+HIGHEST_OVERTONE = 4
 # A cycle with more harmonics than this gives each phase a value of its own instead.
 MOST_HARMONICS = 24
 # A period as short as a year of months has so few harmonics that it keeps them all.
@@ -44,7 +44,6 @@ STEP_QUANTILE = 0.97
 class Proposal:
     cycle: Cycle
     saving: float  # How far it would lower the score, by Whittle's approximation.
-    is_sharp: bool = False  # Whether it may have any number of harmonics.
 
 
 NOTHING = Proposal(Cycle.flat(2, 1, 0.0), -math.inf)
@@ -68,16 +67,16 @@ def propose_season(times: Floats, values: Floats, question: Question) -> Season:
     for number in range(len(question.periods) or MOST_SEASONS):
         periodogram = Periodogram(times, values - season(times))
         if question.periods:
-            proposal = periodogram.propose(question.periods[number], 0.0, is_sharp=True)
+            proposal = periodogram.propose(question.periods[number], 0.0)
         else:
-            proposal = _best_proposal(periodogram, question.calendar, season)
+            proposal = _best_proposal(periodogram, question.named_periods, season)
             if proposal.saving <= 0:
                 break
         earlier = season.cycles
         season = backfit(Season((*earlier, proposal.cycle)), times, values, fit_line)
         # Strong harmonics leak into their neighbours and hide weak ones. So look again, now that they are gone.
         remainder = Periodogram(times, values - season(times))
-        more = remainder.propose(proposal.cycle.period, 0.0, is_sharp=proposal.is_sharp)
+        more = remainder.propose(proposal.cycle.period, 0.0)
         if more.saving > 0 and more.cycle.n_coefficients > proposal.cycle.n_coefficients:
             cycle = replace(more.cycle, penalty=proposal.cycle.penalty)
             season = backfit(Season((*earlier, cycle)), times, values, fit_line)
@@ -114,18 +113,18 @@ class Periodogram:
         noise = np.sort(power, axis=1)[:, NEIGHBOURS] / math.log(2)
         return 2 * power[:, NEIGHBOURS] / (noise + 1e-12 * self.power.max() + np.finfo(float).tiny)
 
-    def propose(self, period: float, penalty: float, *, is_sharp: bool) -> Proposal:
+    def propose(self, period: float, penalty: float) -> Proposal:
         """Return the cycle of this period whose number of harmonics saves the most."""
         every = int(period / 2)
-        harmonics = np.arange(1, (every if is_sharp else min(every, OTHER_PERIOD_HARMONICS)) + 1)
+        harmonics = np.arange(1, every + 1)
         gains = self.gains(harmonics / period).cumsum()
         savings = gains - coefficients_penalty(gains, np.minimum(2 * harmonics, period - 1)) - penalty
         best = int(savings[:MOST_HARMONICS].argmax())
-        if is_sharp and period <= SHORT_PERIOD:
-            return Proposal(Cycle.flat(period, every, penalty), float(savings[best]), is_sharp)
+        if period <= SHORT_PERIOD:
+            return Proposal(Cycle.flat(period, every, penalty), float(savings[best]))
         if len(savings) > MOST_HARMONICS and savings.max() > savings[best]:
-            return Proposal(Cycle.flat(period, None, penalty), float(savings[-1]), is_sharp)
-        return Proposal(Cycle.flat(period, best + 1, penalty), float(savings[best]), is_sharp)
+            return Proposal(Cycle.flat(period, None, penalty), float(savings[-1]))
+        return Proposal(Cycle.flat(period, best + 1, penalty), float(savings[best]))
 
     def peak(self) -> float | None:
         """Return the frequency that stands out the most from its neighbours, among the highest peaks."""
@@ -138,32 +137,40 @@ class Periodogram:
         highest = peaks[np.argsort(-self.power[peaks])[: 2 * NEIGHBOURS]] / self.size
         return float(highest[self.gains(highest).argmax()])
 
-    def exact_period(self, period: float) -> float:
-        """Return the period of the nearest peak, as a whole number if that slips by under a tenth of a cycle."""
+    def exact_frequency(self, frequency: float) -> float:
+        """Return the frequency of the nearest peak, far more finely than the periodogram shows it."""
         tapered = self.values * np.sqrt(np.hanning(len(self.values)))
         angles = 2j * math.pi * np.arange(len(tapered))
-        bounds = 1 / period - 0.5 / self.n, min(1 / period + 0.5 / self.n, 0.5)
+        bounds = frequency - 0.5 / self.n, min(frequency + 0.5 / self.n, 0.5)
         options = {"xatol": 0.005 / self.n}
         found = minimize_scalar(lambda f: -abs(np.exp(f * angles) @ tapered), bounds=bounds, options=options)
-        whole = round(1 / found.x)
-        slip = self.n * abs(found.x - 1 / whole)
-        return float(whole if slip < 0.1 else 1 / found.x)
+        return float(found.x)
+
+    def rounded(self, period: float) -> float:
+        """Return the period as a whole number, if that slips by under a tenth of a cycle in the whole series."""
+        slip = self.n * abs(1 / period - 1 / round(period))
+        return float(round(period)) if slip < 0.1 else period
 
 
 def _best_proposal(periodogram: Periodogram, calendar: tuple[float, ...], season: Season) -> Proposal:
     """Return the most promising cycle that the season does not have yet."""
     n = periodogram.n
     taken = {cycle.period for cycle in season.cycles}
-    named = [period for period in sorted({*CALENDAR, *calendar} - taken) if 2 <= period <= n / FEWEST_CYCLES]
-    proposals = [
-        periodogram.propose(period, CALENDAR_PENALTY * math.log(n), is_sharp=True) for period in named
-    ]
+    named = [period for period in sorted(set(calendar) - taken) if 2 <= period <= n / FEWEST_CYCLES]
+    proposals = [periodogram.propose(period, CALENDAR_PENALTY * math.log(n)) for period in named]
     frequency = periodogram.peak()
-    penalty = OTHER_PERIOD_PENALTY * math.log(n)
-    if frequency is not None and periodogram.propose(1 / frequency, penalty, is_sharp=False).saving > 0:
-        period = periodogram.exact_period(1 / frequency)
-        for multiple in range(1, OTHER_PERIOD_HARMONICS + 1):  # The highest peak may be an overtone.
-            is_new = all(n * abs(1 / (multiple * period) - 1 / other) > 1 for other in {*taken, *named})
-            if is_new and multiple * period <= n / FEWEST_CYCLES:
-                proposals.append(periodogram.propose(multiple * period, penalty, is_sharp=False))
+    if frequency is not None:
+        penalty = CALENDAR_PENALTY * math.log(n) + PENALTY_PER_SWING * min(n * frequency, MANY_SWINGS)
+        for period in _periods_of_peak(periodogram, frequency, penalty):
+            if all(n * abs(1 / period - 1 / other) > 1 for other in taken):
+                proposals.append(periodogram.propose(period, penalty))
     return max(proposals, key=lambda proposal: proposal.saving, default=NOTHING)
+
+
+def _periods_of_peak(periodogram: Periodogram, frequency: float, penalty: float) -> list[float]:
+    """Return the periods that could have made this peak, unless it is too faint to be worth a closer look."""
+    if periodogram.propose(1 / frequency, penalty / HIGHEST_OVERTONE).saving <= 0:
+        return []
+    frequency = periodogram.exact_frequency(frequency)
+    periods = [periodogram.rounded(overtone / frequency) for overtone in range(1, HIGHEST_OVERTONE + 1)]
+    return [period for period in periods if period <= periodogram.n / FEWEST_CYCLES]

@@ -34,10 +34,20 @@ class AR1Noise(GaussianNoise):
 
 def accounts(series: Series, search: Search) -> list[Account]:
     """Search from both sides: as if changes caused none of the correlation, and as if they caused all they can."""
-    if series.has_ties:
+    if series.has_ties or search.rules_out(gain):
         return []
-    as_if_unchanged = AR1Noise(variance=1.0).refitted(series, unchanged(series))
-    return [least_score([search(series, as_if_unchanged), search(series, robust_start(series))])]
+    return [least_score([search(series, unchanged_start(series)), search(series, robust_start(series))])]
+
+
+def gain(errors: Floats) -> float:
+    """Return about what correlation would save on these errors: n times the squares of the first two."""
+    correlations = np.array([errors[1:] @ errors[:-1], errors[2:] @ errors[:-2]]) / (errors @ errors)
+    return float(len(errors) * correlations @ correlations)
+
+
+def unchanged_start(series: Series) -> GaussianNoise:
+    """Return the noise that would explain the series if it had no change."""
+    return series.remember("unchanged", lambda: AR1Noise(variance=1.0).refitted(series, unchanged(series)))
 
 
 def robust_start(series: Series) -> GaussianNoise:

@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from prutf._detector.model.account import Account, Search
-from prutf._detector.model.correlation import Autoregression
+from prutf._detector.model.correlation import WHITE, Autoregression
 from prutf._detector.model.gaussian import GaussianNoise, unchanged
+from prutf._detector.model.noise import ar1
 from prutf._detector.model.penalties import CHOICE_PENALTY
 from prutf._detector.model.pieces import residuals
 from prutf._detector.model.series import Partition, Series
@@ -19,12 +20,25 @@ from prutf._detector.model.series import Partition, Series
 STRONGEST = 1 - 1e-5
 # Two partial correlations cannot be told from fewer runs of three neighbours than this.
 FEWEST_TRIPLES = 20
+# Neighbours are this correlated in a wave of 20 steps. Anything slower counts as a smooth curve.
+SMOOTH = 0.95
 
 
 @dataclass(frozen=True, kw_only=True)
 class CycleNoise(GaussianNoise):
     name: str = "AR(2)"
     notes: tuple[str, ...] = ("Allowed for correlation between neighbouring observations, over 2 lags.",)
+
+    def in_search(self) -> tuple[Autoregression, float]:
+        """Search a series of many swings by its long means, as in white noise of the same long-run variance.
+
+        AR(2) that starts afresh at a change would take every sudden upswing for one. In a smooth curve, whose
+        swings are few, a sudden step is just what is sought.
+        """
+        first, second = self._autoregression.partials
+        if first > SMOOTH:
+            return self._autoregression, self.variance
+        return WHITE, self.variance * (1 + first) * (1 + second) / ((1 - first) * (1 - second))
 
     def with_correlation_of(self, series: Series, partition: Partition) -> "CycleNoise":
         partials = burg(series, partition)
@@ -37,12 +51,17 @@ def accounts(series: Series, search: Search) -> list[Account]:
     question = series.question
     if series.has_ties or question.sigma is not None or question.shortest(question.degrees[0]) < 2:
         return []
+    if search.rules_out(ar1.gain):
+        return []
+    series = series.unclipped()  # The running median takes the crest of a short swing for a spike.
     partials = burg(series, unchanged(series))
     # Schwarz's criterion charges log n for the second lag. It saves about n times its square.
     second_lag_penalty = math.log(len(series))
     if partials is None or len(series) * partials[1] ** 2 < second_lag_penalty:
         return []
-    noise = CycleNoise(variance=1.0, penalty=2 * CHOICE_PENALTY + second_lag_penalty)
+    noise = CycleNoise(
+        variance=1.0, correlation=Autoregression(partials), penalty=2 * CHOICE_PENALTY + second_lag_penalty
+    )
     return [search(series, noise.refitted(series, unchanged(series)))]
 
 

@@ -78,4 +78,4 @@ def accounts(series: Series, search: Search) -> list[Account]:
             name="own spread, AR(1)", variance=guess.variance, correlation=guess.correlation
         )
         starts.append(replace(noise, notes=(ar1.NOTE,), is_correlated=True, penalty=ar1.PENALTY))
-    return [search(series, start, separate=True) for start in starts]
+    return [search(series, start) for start in starts]

@@ -42,7 +42,7 @@ def accounts(series: Series, search: Search) -> list[Account]:
     # How far each point stands above its two neighbours has the noise's skew, whatever the levels are.
     peaks = -np.diff(series.values, 2)
     direction = float(np.sign((peaks * peaks) @ peaks))
-    if not direction:
+    if not direction or search.rules_out(gain):
         return []
     upright = direction * series.values
     margin = max(np.quantile(upright, FLOOR_QUANTILE) - upright.min(), np.sqrt(series.least_variance))
@@ -57,3 +57,10 @@ def accounts(series: Series, search: Search) -> list[Account]:
         penalty=series.penalty + 2 * float(logs.sum()),
     )
     return [search(logged, replace(noise, variance=independent.start(logged).variance))]
+
+
+def gain(errors: Floats) -> float:
+    """Return about what removing the skew of these errors would save: n / 6 times its square."""
+    squares = errors * errors
+    skew = (squares @ errors) / len(errors) / squares.mean() ** 1.5
+    return float(len(errors) * skew**2 / 6)

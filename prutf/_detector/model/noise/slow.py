@@ -13,8 +13,9 @@ import numpy as np
 from scipy.linalg.lapack import dpttrf, dtbtrs
 
 from prutf._detector.model.account import Account, Search, least_score
-from prutf._detector.model.correlation import WHITE, Autoregression, delayed
-from prutf._detector.model.gaussian import GaussianNoise, variance_of_differences
+from prutf._detector.model.correlation import Autoregression, delayed
+from prutf._detector.model.gaussian import GaussianNoise
+from prutf._detector.model.noise import ar1, independent
 from prutf._detector.model.penalties import occam_penalty
 from prutf._detector.model.pieces import residuals
 from prutf._detector.model.series import Partition, Series
@@ -26,7 +27,7 @@ SLOW_NOISE_PENALTY = 4.0
 # How many times stronger than its white part the noise is taken to be, in each of the searches.
 INFLATIONS = (3, 12, 100, 3000)
 # The swell is fitted to at most this many observations, which is plenty for two parameters.
-ENOUGH_OBSERVATIONS = 5000
+ENOUGH_OBSERVATIONS = 3000
 
 
 @dataclass(frozen=True)
@@ -77,10 +78,10 @@ class Swell:
 class SlowNoise(GaussianNoise):
     name: str = "slow"
     notes: tuple[str, ...] = ("Allowed for correlation: a slow swell beneath independent noise.",)
-    search_variance: float
+    stand_in: GaussianNoise  # The simpler noise under which it searches.
 
     def in_search(self) -> tuple[Autoregression, float]:
-        return WHITE, self.search_variance
+        return self.stand_in.in_search()
 
     def fit_segments(self, series: Series, edges: Ints) -> Fits:
         swell = self.correlation
@@ -93,17 +94,22 @@ class SlowNoise(GaussianNoise):
 
 
 def accounts(series: Series, search: Search) -> list[Account]:
-    if series.has_ties or series.question.sigma is not None or len(series) < 4:
+    if series.has_ties or series.question.sigma is not None or len(series) < 4 or search.rules_out(ar1.gain):
         return []
-    white = max(variance_of_differences(series, 1) / 2, series.least_variance)
+    white = independent.start(series)
     penalty = SLOW_NOISE_PENALTY * math.log(len(series))
-    found = []
+
+    def search_as_in(stand_in: GaussianNoise) -> Account:
+        return search(series, SlowNoise(variance=white.variance, stand_in=stand_in, penalty=penalty))
+
+    found = [search_as_in(ar1.unchanged_start(series))]
     for inflation in INFLATIONS:
-        found.append(
-            search(series, SlowNoise(variance=white, search_variance=inflation * white, penalty=penalty))
-        )
-        if len(found[-1].partition.change_points) == len(series.question.known):
-            break  # Stronger noise would find no change either.
+        account = search_as_in(replace(white, variance=inflation * white.variance))
+        is_worse = len(found) > 1 and account.score > found[-1].score
+        has_no_change = len(account.partition.change_points) == len(series.question.known)
+        found.append(account)
+        if is_worse or has_no_change:  # Stronger noise would only go further the same way.
+            break
     return [least_score(found)]
 
 

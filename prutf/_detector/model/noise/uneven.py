@@ -14,6 +14,7 @@ from prutf._detector.model.noise import ar1, cycle, independent, own_spread, slo
 from prutf._detector.model.noise.own_spread import PRIOR_OBSERVATIONS, OwnSpreadNoise
 from prutf._detector.model.penalties import CHOICE_PENALTY, later_penalty
 from prutf._detector.model.series import Series
+from prutf._input.validation import Floats
 
 NOTE = (
     "Allowed for noise that is larger in some parts of the series than in others; "
@@ -23,6 +24,8 @@ NOTE = (
 
 def accounts(series: Series, search: Search) -> list[Account]:
     if series.question.sigma is not None or series.is_weighted:  # The user has said what the spread is.
+        return []
+    if search.rules_out(gain):
         return []
     spreads = least_score(own_spread.accounts(series, search))
     noise, partition = spreads.noise, spreads.partition
@@ -45,6 +48,18 @@ def accounts(series: Series, search: Search) -> list[Account]:
         account for model in (independent, ar1, cycle, slow) for account in model.accounts(weighted, search)
     ]
     return [_renamed(account) for account in found]
+
+
+def gain(errors: Floats) -> float:
+    """Return about what a spread of its own would save in the most unusual stretch, beyond what chance gives."""
+    variances, size, most = errors**2 / np.mean(errors**2), 1, 0.0
+    while len(variances) >= 4:
+        variances, size = (variances[:-1:2] + variances[1::2]) / 2, 2 * size
+        if size > PRIOR_OBSERVATIONS:
+            extremes = np.array([max(variances.min(), 1e-12), variances.max()])
+            savings = size * (extremes - 1 - np.log(extremes))
+            most = max(most, savings.max() - 2 * np.log(len(variances)))
+    return most
 
 
 def _renamed(account: Account) -> Account:
