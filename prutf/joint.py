@@ -128,7 +128,8 @@ class JointResult:
     ) -> "Sequence[Axes]":
         """Draw the series one above another, on one time axis, and return the axes.
 
-        A change is dashed, with its 95% interval, in the series that moved, and faint in the others.
+        A change is dashed, with its 95% interval, in the series that moved, and faint in the others. With
+        `changes_in`, a band shows twice each segment's spread.
 
         Parameters
         ----------
@@ -151,6 +152,7 @@ class JointResult:
                 observed=line.sort(result.observed),
                 fitted=line.sort(result.fitted),
                 seasonal=line.sort(result.seasonal),
+                spread=result._readings.spread_limits(),
                 errors=None if result.errors is None else line.sort(result.errors),
                 outliers=np.flatnonzero(line.sort(is_outlier.astype(float))),
                 cuts=result.change_points,

@@ -12,7 +12,7 @@ from prutf._input.timeline import printable
 from prutf._input.validation import Floats, Ints
 from prutf._output.joint_report import JointSummary
 from prutf._output.labels import AS_TEXT, LONGEST, label_places
-from prutf._output.plots import CHANGE, DATA, FIT, KNOWN, SEASON, UNTESTED, abscissa, label_time
+from prutf._output.plots import CHANGE, DATA, FIT, KNOWN, SEASON, SPREAD, UNTESTED, abscissa, label_time
 
 MOST_PANELS = 50
 # The panels share this height, in inches, as long as each stays between the two limits.
@@ -28,6 +28,7 @@ class Panel:
     observed: Floats
     fitted: Floats
     seasonal: Floats
+    spread: Floats | None  # The fit, less and plus twice the spread.
     errors: Floats | None
     outliers: Ints
     cuts: Ints
@@ -101,6 +102,8 @@ def _draw_series(ax: Axes, x: np.ndarray, panel: Panel, *, is_scatter: bool) -> 
 
     fit = np.full(len(x), np.nan)
     fit[seen[0] : seen[-1] + 1] = panel.fitted[seen[0] : seen[-1] + 1]
+    if panel.spread is not None:
+        ax.fill_between(x, *panel.spread.T, where=~np.isnan(fit), color=SPREAD, alpha=0.22, lw=0, zorder=2)
     if panel.seasonal.any():
         ax.plot(x, fit + panel.seasonal, color=SEASON, lw=0.6)
     ax.plot(np.insert(x, panel.cuts, x[panel.cuts]), np.insert(fit, panel.cuts, np.nan), color=FIT, lw=1.8)
