@@ -137,7 +137,7 @@ def band(runs: int) -> Rows:
 
 if __name__ == "__main__":
     tables = {
-        "questions_joint": (joint, 90),
+        "questions_joint": (joint, 72),
         "questions_speed": (speed, 1),
         "questions_spread": (spread, 200),
         "questions_known": (known, 200),

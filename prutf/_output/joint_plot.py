@@ -103,7 +103,8 @@ def _draw_series(ax: Axes, x: np.ndarray, panel: Panel, *, is_scatter: bool) -> 
     fit = np.full(len(x), np.nan)
     fit[seen[0] : seen[-1] + 1] = panel.fitted[seen[0] : seen[-1] + 1]
     if panel.spread is not None:
-        ax.fill_between(x, *panel.spread.T, where=~np.isnan(fit), color=SPREAD, alpha=0.22, lw=0, zorder=2)
+        low, high = panel.spread.T
+        ax.fill_between(x, low, high, where=~np.isnan(fit), color=SPREAD, alpha=0.22, lw=0, zorder=2)
     if panel.seasonal.any():
         ax.plot(x, fit + panel.seasonal, color=SEASON, lw=0.6)
     ax.plot(np.insert(x, panel.cuts, x[panel.cuts]), np.insert(fit, panel.cuts, np.nan), color=FIT, lw=1.8)

@@ -103,4 +103,5 @@ def _among_its_rows(member: Member, place: Place) -> Place:
     """Count a place in the series' own observations. Places within one of its gaps become one."""
     own = member.rows.searchsorted(place.first + np.arange(len(place.probabilities)))
     estimate = int(member.rows.searchsorted(place.estimate))
-    return Place(int(own[0]), np.bincount(own - own[0], place.probabilities), estimate, estimate)
+    probabilities = np.bincount(own - own[0], place.probabilities).astype(float)
+    return Place(int(own[0]), probabilities, estimate, estimate)
