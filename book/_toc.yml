@@ -29,6 +29,7 @@ parts:
       - file: notebooks/13_house_prices
       - file: notebooks/14_covid
       - file: notebooks/15_your_own_data
+      - file: notebooks/16_other_questions
   - caption: The paper
     chapters:
       - file: book/errata
