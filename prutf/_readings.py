@@ -146,7 +146,7 @@ class Readings:
 
     @property
     def _freedom(self) -> float:
-        return np.inf if self.finding.observed.question.sigma else self.answer.fit.freedom
+        return self.answer.fit.independent_freedom
 
     @property
     def _is_log(self) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from prutf._detector.model.account import CLOSE, Account, Hearing, NoiseModel, l
 from prutf._detector.model.noise import NOISE_MODELS, independent, noiseless, own_spread
 from prutf._detector.model.pieces import Pieces
 from prutf._detector.model.seasons import NO_SEASON, Season, backfit
-from prutf._detector.model.series import Series
+from prutf._detector.model.series import Partition, Series
 from prutf._detector.model.spikes import clip_spikes, resolution
 from prutf._detector.search import alternation, continuous
 from prutf._detector.search.candidates import candidate_edges
@@ -20,6 +21,12 @@ from prutf.polynomials import remove_trend
 
 # Moving a change from a candidate to its best place gains about this much. It decides who is worth polishing.
 GAIN_FROM_POLISH = 3.0
+# A change's echo in a fitted season is its size over the number of cycles, so with more than these it is faint.
+FEW_CYCLES = 20
+# AR(1), independent noise and AR(2) are the accounts that can stand in for a season.
+FIRST_MODELS = 3
+# A kink costs about this much less than a change between separate lines.
+SAVED_BY_A_KINK = 10.0
 
 
 def hear_accounts(observed: Series, report: Callable[[str], None], *, polish: bool = True) -> Hearing:
@@ -43,10 +50,7 @@ def hear_accounts(observed: Series, report: Callable[[str], None], *, polish: bo
 
     accounts: list[Account] = []
     for series in versions:
-        best = min((account.score for account in accounts), default=np.inf)
-        search = Searcher(series, report, independent.start(series), best)
-        for model in _allowed_models(series):
-            accounts += model(series, search)
+        accounts += _hear_version(series, accounts, report)
     if question.continuous:
         report("kinks")
         accounts = _with_lines_that_meet(accounts)
@@ -57,6 +61,20 @@ def hear_accounts(observed: Series, report: Callable[[str], None], *, polish: bo
         account.series.forget()
     prepared = next(series for series in versions if series.season is accounts[0].series.season)
     return Hearing(observed, prepared, accounts)
+
+
+def _hear_version(series: Series, seasonal: list[Account], report: Callable[[str], None]) -> list[Account]:
+    """Return each noise model's accounts of one prepared series. `seasonal` holds any with a season taken out."""
+    best = min((account.score for account in seasonal), default=np.inf)
+    search = Searcher(series, report, independent.start(series), best)
+    limit = hopeless_score(seasonal[0].score, len(series)) if seasonal else np.inf
+    accounts: list[Account] = []
+    for number, model in enumerate(_allowed_models(series)):
+        # If a season helps the first models beyond all hope, it helps the others too.
+        if number >= FIRST_MODELS and accounts and least_score(accounts).score > limit:
+            break
+        accounts += model(series, search)
+    return accounts
 
 
 def prepare(observed: Series, season: Season, *, clip: bool = True) -> Series:
@@ -89,24 +107,39 @@ def _allowed_models(series: Series) -> list[NoiseModel]:
 
 
 def _refitted_with_changes(observed: Series, season: Season) -> Season:
-    """Fit the season again beside a first guess at the changes, since each would otherwise echo in every cycle."""
-    series = prepare(observed, season)
-    pilot = alternation.alternate(series, independent.start(series), candidate_edges(series))
+    """Fit the season again beside a first guess at the changes, since each would otherwise echo in every cycle.
 
-    def fit_pieces(values: Floats) -> Floats:
-        return values - Pieces(series.times, values, series.weights, pilot.partition).residuals
+    With few cycles the echoes are loud enough to pass for changes themselves. So the changes that stand out from
+    the whole series go first, and those that only stand out from the noise follow.
+    """
+    n_cycles = np.ptp(observed.times) / max(cycle.period for cycle in season.cycles)
+    for only_the_largest in (True, False) if n_cycles < FEW_CYCLES else (False,):
+        series = prepare(observed, season)
+        noise = independent.start(series)
+        if only_the_largest:
+            noise = noise.with_variance(series, series.prior_variance / 2)
+        pilot = alternation.best_changes(series, noise, candidate_edges(series), n_changes=1)
+        season = backfit(
+            season, observed.times, observed.values - series.spikes, partial(_pieces, series, pilot)
+        )
+    return season
 
-    return backfit(season, observed.times, observed.values - series.spikes, fit_pieces)
+
+def _pieces(series: Series, partition: Partition, values: Floats) -> Floats:
+    return values - Pieces(series.times, values, series.weights, partition).residuals
 
 
 def _polished(accounts: list[Account]) -> list[Account]:
     """Move the changes of every account that could still come close to the best."""
     best = least_score(accounts).score
-    polished = []
-    for account in accounts:
+    polished, settled = [], set()
+    for account in sorted(accounts, key=lambda account: account.score):
         hope = CLOSE + GAIN_FROM_POLISH * len(account.partition.change_points)
-        if account.score < best + hope:
+        before = account.partition.key
+        if account.score < best + hope and before not in settled:
             account = alternation.polish(account)
+        if account.partition.key == before:
+            settled.add(before)
         polished.append(account)
     return polished
 
@@ -115,4 +148,5 @@ def _with_lines_that_meet(accounts: list[Account]) -> list[Account]:
     """Search for kinks from each account of separate lines, unless even those fit hopelessly."""
     best = least_score(accounts)
     limit = hopeless_score(best.score, len(best.series))
-    return [continuous.alternate(account) for account in accounts if account.score <= limit]
+    hopeful = [each for each in accounts if each.score - SAVED_BY_A_KINK * len(each.partition.edges) <= limit]
+    return [continuous.alternate(account) for account in hopeful]

@@ -7,7 +7,7 @@ import numpy as np
 
 from prutf._detector.inference import changes
 from prutf._detector.inference.fit import Fit, gaps_between_pieces
-from prutf._detector.inference.outline import outline, wanders
+from prutf._detector.inference.outline import is_visible, outline, wanders
 from prutf._detector.inference.p_values import searched_p_values
 from prutf._detector.inference.places import Place, estimates, locate
 from prutf._detector.inference.rivals import doubts
@@ -79,7 +79,7 @@ class Answer:
             is_searched = self.numbers != UNTESTED
             p_values[is_searched] = self.evidence.p_values[self.numbers[is_searched]]
         if self.is_known.any():
-            p_values[self.is_known] = changes.ordinary_p_values(self.fit)[self.is_known]
+            p_values[self.is_known] = self._ordinary_p_values()[self.is_known]
         return p_values
 
     @property
@@ -89,6 +89,10 @@ class Answer:
         if not was_chosen_by_user.any():
             return self.is_tested
         return np.where(was_chosen_by_user, self.p_values <= self.fit.observed.question.alpha, self.is_tested)
+
+    def _ordinary_p_values(self) -> Floats:
+        fit = self.whole or self.fit
+        return changes.ordinary_p_values(fit)[np.isin(fit.partition.change_points, self.change_points)]
 
     def spreads(self) -> Floats:
         """Return the standard deviation of each segment's residuals."""
@@ -158,7 +162,8 @@ def _exact_places(hearing: Hearing) -> list[Place]:
 def _outlined(answer: Answer) -> Answer:
     """Replace the answer by an outline through those of its changes that pass their test."""
     hearing = answer.hearing
-    kept = answer.is_known | (answer.p_values <= hearing.observed.question.alpha)
+    passes = answer.p_values <= hearing.observed.question.alpha
+    kept = answer.is_known | (passes & is_visible(answer.evidence.account, answer.change_points))
     number_at = dict(zip(answer.change_points[kept].tolist(), np.flatnonzero(kept).tolist(), strict=True))
     shape = outline(hearing.prepared, answer.change_points[kept])
     numbers = np.array(

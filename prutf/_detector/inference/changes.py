@@ -9,6 +9,9 @@ from prutf._detector.model.penalties import CHOICE_PENALTY
 from prutf._detector.model.series import Flags
 from prutf._input.validation import Floats
 
+# A test that rests on a slope which the data chose gets one part in this many of α.
+CHOSEN_SLOPE = 10
+
 
 def midpoints(fit: Fit) -> Floats:
     """Return the time of each change: where its pieces meet, or else midway between two observations."""
@@ -61,14 +64,13 @@ def t_statistics(fit: Fit) -> Floats:
 def ordinary_p_values(fit: Fit) -> Floats:
     """Return the p-value of each change, had its place been known: a t-test, doubled if there are two to make."""
     question = fit.observed.question
-    freedom = (
-        np.inf if question.sigma is not None else fit.freedom / max(fit.account.noise.correlation.memory, 1)
-    )
-    p_values = 2 * stdtr(max(freedom, 1), -t_statistics(fit))
+    p_values = 2 * stdtr(fit.independent_freedom, -t_statistics(fit))
     if question.changes_in != "mean":
         of_spread = 2 * stdtr(np.inf, -np.sqrt(spread_gains(fit)))
         p_values = np.vstack([p_values, of_spread]) if question.changes_in == "both" else of_spread[None]
     n_tests = np.isfinite(p_values).sum(axis=0)
+    # A slope on one side only was chosen because it stood out, which makes the two sides differ by chance too.
+    n_tests = np.where(np.diff(fit.partition.degrees) != 0, CHOSEN_SLOPE * n_tests, n_tests)
     return np.minimum(n_tests * np.nanmin(p_values, axis=0), 1.0)
 
 

@@ -15,6 +15,8 @@ from prutf.polynomials import rounding_level
 # A spike is an outlier if clipping moved it by this many standard deviations, on the noise model's own scale.
 # It then lay about 5 of them out, as fewer than one Gaussian value in a million does.
 WILD = 3.5
+# However long the noise's memory, the size of its innovations is known about this well.
+FEWEST_FREEDOM = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,9 @@ class Fit:
         rows = np.flatnonzero(spikes)
         noise, clipped = self.account.noise, self.prepared.values[rows]
         moves = noise.on_its_scale(clipped + spikes[rows]) - noise.on_its_scale(clipped)
-        variances = self._clipped_variances()[rows] * (1 - noise.rho**2) / self.account.series.weights[rows]
+        variances = (
+            self._clipped_variances()[rows] * noise.correlation.innovation / self.account.series.weights[rows]
+        )
         wild = rows[moves**2 > WILD**2 * variances]
         segments = self.partition.change_points.searchsorted(wild, "right")
         remaining = self.partition.lengths - np.bincount(segments, minlength=len(self.partition.lengths))
@@ -83,6 +87,14 @@ class Fit:
         coefficients = self.partition.n_coefficients - int(self.is_kink.sum()) + self.season.n_coefficients
         return max(len(self.observed) - len(self.outliers) - coefficients - max(searched, 0), 1)
 
+    @property
+    def independent_freedom(self) -> float:
+        """The degrees of freedom for a t-test. Correlated residuals are worth fewer independent ones."""
+        if self.observed.question.sigma is not None:
+            return np.inf
+        worth = self.freedom / max(self.account.noise.correlation.memory, 1.0)
+        return max(worth, min(self.freedom, FEWEST_FREEDOM))
+
     @cached_property
     def sigma(self) -> float:
         """The standard deviation of the noise, at an observation whose error bar is the typical one."""
@@ -102,11 +114,14 @@ class Fit:
             return noise.variance / series.weights
         if not noise.has_one_variance:
             return self.segment_variances(series.weights).repeat(self.partition.lengths) / series.weights
-        # Residuals understate correlated noise, since the pieces absorb some of it. The account knows how far.
-        clipped = residuals(series, self.account.partition)
-        seen = float(clipped @ clipped) / max(len(series) - self.account.partition.n_coefficients, 1)
-        understatement = max(noise.variance / max(seen, series.least_variance), 1.0) if noise.rho else 1.0
-        return understatement * (self.weights @ self.residuals**2 / self.freedom) / series.weights
+        variance = float(self.weights @ self.residuals**2) / self.freedom
+        if noise.rho:
+            # Residuals understate correlated noise, since the pieces absorb some of it. The account allows for
+            # that, so its variance is only scaled up by what clipping took.
+            clipped = residuals(series, self.account.partition)
+            seen = float(clipped @ clipped) / max(len(series) - self.account.partition.n_coefficients, 1)
+            variance = noise.variance * max(variance / max(seen, series.least_variance), 1.0)
+        return variance / series.weights
 
     def _clipped_variances(self) -> Floats:
         """Return the variance that the account found at each observation of weight 1."""

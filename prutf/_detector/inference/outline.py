@@ -11,7 +11,7 @@ import numpy as np
 from prutf._detector.model.account import Account, Costs, best_pieces
 from prutf._detector.model.gaussian import GaussianNoise
 from prutf._detector.model.penalties import later_penalty
-from prutf._detector.model.series import Partition, Series
+from prutf._detector.model.series import Flags, Partition, Series
 from prutf._detector.model.spans import Fits, Spans
 from prutf._detector.search.candidates import candidate_edges
 from prutf._detector.search.continuous import whitened_points
@@ -24,6 +24,10 @@ from prutf._input.validation import Floats, Ints
 WANDERING_MEMORY = 7.0
 # To test its pieces, a series needs about this many independent observations for each.
 OBSERVATIONS_PER_PIECE = 3.0
+# Noise with less than this share of the variance could not be seen in a plot, however it wanders.
+INVISIBLE = 1e-6
+# A step that is less than this share of the standard deviation is about a pixel high.
+VISIBLE_STEP = 0.01
 # A turn must explain this share of the series' sum of squares.
 TURN_SHARE = 0.01
 # What a turn costs in an outline's score, so that the score reads like any other.
@@ -46,10 +50,26 @@ class OutlineScale(GaussianNoise):
 
 def wanders(account: Account) -> bool:
     """Say whether the series holds too few independent observations to test its pieces."""
+    series = account.series
+    if account.noise.variance * np.mean(1 / series.weights) < INVISIBLE * series.prior_variance:
+        return False
     memory = account.noise.correlation.memory
     independent_observations = len(account.series) / memory
     n_pieces = len(account.partition.degrees) + 3  # The noise's own parameters need observations too.
     return memory > WANDERING_MEMORY and independent_observations < OBSERVATIONS_PER_PIECE * n_pieces
+
+
+def is_visible(account: Account, change_points: Ints) -> Flags:
+    """Say which changes are on a scale that a plot could show: their own step is, or the noise's steps are.
+
+    In a very smooth series, such as a population, a test also finds every small revision of the figures.
+    """
+    series, noise = account.series, account.noise
+    least = VISIBLE_STEP * np.sqrt(series.prior_variance)
+    roughness = np.sqrt(noise.variance * noise.correlation.innovation * np.mean(1 / series.weights))
+    steps = np.pad(np.diff(series.values), 1, mode="edge")
+    beside = (steps[change_points - 1] + steps[change_points + 1]) / 2
+    return np.maximum(np.abs(steps[change_points] - beside), roughness) > least
 
 
 def outline_scale(series: Series) -> OutlineScale:
@@ -70,7 +90,7 @@ def outline(series: Series, tested: Ints) -> Account:
         return Account(series, scale, Partition.at(turns, len(series), 1), np.nan)
 
     def costs(spans: Spans) -> tuple[Floats, Ints]:
-        return best_pieces(series, scale.span_costs(series, spans), spans)
+        return best_pieces(series, scale.span_costs(series, spans), spans, ends_pay=False)
 
     grid = np.linspace(0, len(series), CANDIDATES // 2).astype(np.intp)
     candidates = series.allowed(np.concatenate([candidate_edges(series, CANDIDATES // 2), grid]))

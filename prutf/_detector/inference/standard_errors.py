@@ -5,10 +5,16 @@ covariance matrix. Lines that meet get the errors of lines that need not: a kink
 the same data ties them together no further (Hinkley, 1969).
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from prutf._detector.inference.fit import Fit
+from prutf._detector.model.seasons import Cycle
 from prutf._input.validation import Floats, Ints
+
+# The error of a season with more cycles than this adds too little to a change's to count.
+MANY_CYCLES = 20
 
 
 def coefficient_covariances(fit: Fit) -> Floats:
@@ -42,8 +48,25 @@ def errors_across(fit: Fit, times: Floats, derivative: int) -> Floats:
         influence = _influence(fit, contrast)
         starts = fit.partition.edges[numbers]
         variances = np.add.reduceat(influence * _times_correlation(fit, influence[None], starts)[0], starts)
-        errors[numbers] = np.sqrt(np.maximum(variances, 0.0))
+        errors[numbers] = np.sqrt(
+            np.maximum(variances, 0.0) / _shares_unlike_the_season(fit, influence, starts)
+        )
     return errors
+
+
+def _shares_unlike_the_season(fit: Fit, influence: Floats, starts: Ints) -> Floats:
+    """Return 1 - R² of each stretch's influence on the season's waves, by which a joint fit divides a variance."""
+    times, shares = fit.observed.times, np.ones(len(starts))
+    for cycle in fit.season.cycles:
+        if np.ptp(times) > MANY_CYCLES * cycle.period:
+            continue
+        flat = Cycle.flat(cycle.period, cycle.harmonics, 0.0)
+        for j, (start, end) in enumerate(pairwise([*starts, len(times)])):
+            own = np.zeros(len(times))
+            own[start:end] = influence[start:end]
+            if own.any():
+                shares[j] -= np.sum(flat.improved(own, times)(times) ** 2) / (own @ own)
+    return np.maximum(shares, 1 / 2)  # A season has three cycles or more, so R² is well under a half.
 
 
 def _influence(fit: Fit, contrast: Floats) -> Floats:

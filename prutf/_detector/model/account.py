@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar, Protocol
 
 import numpy as np
@@ -15,6 +16,8 @@ from prutf._input.validation import Floats, Ints
 
 # A rival whose score is within this of the best is a close call: its odds are better than 1 in 150.
 CLOSE = 10.0
+# A model is skipped for showing no promise only on a series this long, where that saves noticeable time.
+LONG_SERIES = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +61,7 @@ class Noise(ABC):
         """Return values of the series on the scale on which this model fits its pieces."""
         return values
 
-    @property
+    @cached_property
     def rho(self) -> float:
         """The correlation of neighbours."""
         return float(self.correlation(np.ones(1))[0])
@@ -127,8 +130,9 @@ def best_pieces(series: Series, costs: Costs, spans: Spans, *, ends_pay: bool = 
 
 def score(series: Series, noise: Noise, partition: Partition) -> float:
     """Return -2 log p(data | changes, noise), plus the penalties of the changes, the noise and the series."""
-    penalties = total_penalty(series, partition, noise.rho) + noise.penalty + series.penalty
-    return total_cost(series, noise, partition) + penalties
+    penalties = total_penalty(series, partition, noise.rho, noise.variance) + noise.penalty + series.penalty
+    penalties += end_penalties(series, partition.edges[:-1], partition.edges[1:]).sum()
+    return total_cost(series, noise, partition) + float(penalties)
 
 
 def total_cost(series: Series, noise: Noise, partition: Partition) -> float:
@@ -137,5 +141,4 @@ def total_cost(series: Series, noise: Noise, partition: Partition) -> float:
     total = 0.0
     for degree in costs.misfit:
         total += piece_cost(series, costs, degree)[partition.degrees == degree].sum()
-    total += end_penalties(series, partition.edges[:-1], partition.edges[1:]).sum()
     return float(total)

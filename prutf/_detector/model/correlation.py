@@ -3,6 +3,7 @@
 An infinite gap means no correlation. That is how the noise starts afresh at a change.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -24,6 +25,10 @@ class Correlation(Protocol):
     @property
     def memory(self) -> float:
         """How many observations are worth one independent observation."""
+
+    @property
+    def innovation(self) -> float:
+        """The share of an observation's variance that its neighbours before it cannot predict, or a little less."""
 
     def times(self, vectors: Floats, gaps: Floats) -> Floats:
         """Multiply each row of `vectors` by the correlation matrix of observations with these gaps."""
@@ -56,6 +61,10 @@ class Autoregression:
     def memory(self) -> float:
         """The sum of AR(1)'s correlations over all lags, in both directions. A second lag only shapes it."""
         return (1 + self.rho) / (1 - self.rho)
+
+    @property
+    def innovation(self) -> float:
+        return max(math.prod(1 - partial**2 for partial in self.partials), LEAST_INNOVATION)
 
     def __call__(self, gaps: Floats) -> Floats:
         correlations = np.full(len(gaps), self.rho)

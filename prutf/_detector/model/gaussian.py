@@ -69,14 +69,14 @@ class GaussianNoise(Noise):
     def refitted(self, series: Series, partition: Partition) -> "GaussianNoise":
         noise = self.with_correlation_of(series, partition)
         rss = segment_rss(noise.fit_segments(series, partition.edges), partition)
-        freedom = max(len(series) - partition.n_coefficients, 1)
+        freedom = max(len(series) - partition.n_coefficients - series.season.n_coefficients, 1)
         return noise.with_variance(series, float(rss.sum()) / freedom)
 
     def with_variance(self, series: Series, estimate: float) -> "GaussianNoise":
         """Return the noise with the given σ, or else this variance, if rounding allows one so small."""
         if series.question.sigma is not None:
             return replace(self, variance=series.question.sigma**2)
-        return replace(self, variance=max(estimate, series.least_variance / (1 - self.rho**2)))
+        return replace(self, variance=max(estimate, series.least_variance / self.correlation.innovation))
 
 
 def occam_terms(series: Series, fits: Fits, degree: int, variance: float | Floats) -> Floats:

@@ -91,26 +91,38 @@ def first_penalty(series: Series, rho: float) -> float:
     return gain - n_coefficients * math.log(1 + FAINTEST_SIGNAL * len(series))
 
 
-def later_penalty(series: Series, j: int | Ints) -> Floats:
+def later_penalty(series: Series, j: int | Ints, rho: float = 0.0) -> Floats:
     """Return the penalty of the j-th change, which falls with j: the j changes could have come in any order."""
     question = series.question
-    gain = critical_gain(len(series), 1, question.alpha)
+    gain = critical_gain(len(series), 1, question.alpha, rho)
     choice = CHANGE_PENALTY + (CHOICE_PENALTY if question.order is None else 0.0)
     return np.maximum(gain - 2 * np.log(j) + choice, CHOICE_PENALTY)
 
 
-def total_penalty(series: Series, partition: Partition, rho: float) -> float:
-    """Return the penalties of a partition's changes together. The known changes come first, and are free."""
-    n_changes, n_known = len(partition.change_points), len(series.question.known)
-    total = float(later_penalty(series, np.arange(max(n_known + 1, 2), n_changes + 1)).sum())
-    if n_changes and not n_known:
-        total += first_penalty(series, rho)
-    return total - regular_saving(series, partition)
+def total_penalty(series: Series, partition: Partition, rho: float, variance: float) -> float:
+    """Return the penalties of a partition's changes together. The known changes are free."""
+    n_known = len(series.question.known)
+    n_searched = len(partition.change_points) - n_known
+    penalties = later_penalty(series, np.arange(1, n_searched + 1), rho)
+    if n_searched > 0 and not n_known:  # The calibration is for a change that splits the whole series.
+        penalties[0] = first_penalty(series, rho)
+    total = float(penalties.sum())
+    return total - regular_saving(series, partition, variance)
 
 
-def regular_saving(series: Series, partition: Partition) -> float:
-    """Return how much less the places cost if the segments' lengths repeat, singly or in pairs."""
-    return max(0.0, _saving_if_regular(series, partition, 1), _saving_if_regular(series, partition, 2))
+def regular_saving(series: Series, partition: Partition, variance: float) -> float:
+    """Return how much less the changes cost if the segments' lengths repeat, singly or in pairs.
+
+    Levels that repeat their lengths are taken to repeat their steps too. Each later one is then as predictable as
+    noise of this `variance` allows, and gets back the part of its Occam term that the series' range cost.
+    """
+    for_places = max(_saving_if_regular(series, partition, 1), _saving_if_regular(series, partition, 2))
+    if for_places <= 0:
+        return 0.0
+    if partition.degrees.any():
+        return for_places
+    for_each_level = math.log(max(series.prior_variance / variance, 1.0))
+    return for_places + for_each_level * (len(partition.degrees) - 3)
 
 
 def _saving_if_regular(series: Series, partition: Partition, lag: int) -> float:
@@ -121,13 +133,15 @@ def _saving_if_regular(series: Series, partition: Partition, lag: int) -> float:
     """
     lengths = partition.lengths[1:-1]  # The ends of the series cut the first and last segments short.
     misses = np.abs(lengths[lag:] - lengths[:-lag])
-    if not len(misses):
+    width = 2 * misses.sum() / max(len(misses), 1) + 1  # Even an exact repeat takes up one place.
+    saving = 2 * len(misses) * math.log(len(series) / len(partition.degrees) / width) - 2 * math.log(
+        len(series)
+    )
+    if saving <= 0:
         return 0.0
-    one, two = np.median(lengths), np.median(lengths[1:] + lengths[:-1])
-    if {one, two} & set(series.question.named_periods):  # What repeats with the calendar is a season.
-        return 0.0
-    width = 2 * misses.mean() + 1  # Even an exact repeat takes up one place.
-    return float(2 * len(misses) * np.log(lengths.mean() / width) - 2 * np.log(len(series)))
+    if np.median(lengths[1:] + lengths[:-1]) in series.question.named_periods:
+        return 0.0  # What goes up and down with the calendar is a season.
+    return saving
 
 
 def end_penalties(series: Series, starts: Ints, ends: Ints) -> Floats:
@@ -139,7 +153,9 @@ def end_penalties(series: Series, starts: Ints, ends: Ints) -> Floats:
     n = len(series)
     at_an_end = (starts == 0) | (ends == n)
     n_coefficients = series.question.degrees[0] + 1
-    return np.where(at_an_end, n_coefficients * np.log(n / (ends - starts)), 0.0)
+    penalties = np.zeros(at_an_end.shape)
+    penalties[at_an_end] = n_coefficients * np.log(n / (ends - starts)[at_an_end])
+    return penalties
 
 
 def occam_penalty(information: Floats, variance: float | Floats, prior_variance: float) -> Floats:

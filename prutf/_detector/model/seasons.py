@@ -87,8 +87,12 @@ class Season:
         """Return what the season adds to a score: the penalties of its periods, and its Occam terms."""
         total = 0.0 if self.growth is None else GROWTH_PENALTY * math.log(n)
         for cycle in self.cycles:
-            gain = n * float(np.var(cycle.profile)) / noise_variance
-            total += cycle.penalty + float(coefficients_penalty(gain, cycle.n_coefficients))
+            total += cycle.penalty
+            if cycle.harmonics is None:
+                total += phases_penalty(n, len(cycle.profile))
+            else:
+                gain = n * float(np.var(cycle.profile)) / noise_variance
+                total += float(coefficients_penalty(gain, cycle.n_coefficients))
         return total
 
     def refitted(self, times: Floats, values: Floats, pieces: Floats) -> "Season":
@@ -127,6 +131,11 @@ def coefficients_penalty(gain: Floats | float, count: Floats | int) -> Floats:
     log(1 + gain / count), and lies about one prior standard deviation from 0, which adds 1.
     """
     return count * (1 + np.log1p(gain / count))
+
+
+def phases_penalty(n: int, n_phases: float) -> float:
+    """Return what a value for each phase costs: Schwarz's log of the observations behind each, plus 1 as above."""
+    return (n_phases - 1) * (1 + math.log1p(n / n_phases))
 
 
 def running_mean(values: Floats, times: Floats, period: float) -> Floats:

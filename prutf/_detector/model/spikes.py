@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from prutf._detector.question import Question
-from prutf._input.validation import Floats
+from prutf._input.validation import Floats, Ints
 from prutf.polynomials import rounding_level
 
 # A spike lies further from the running median than this many typical steps, about 3σ in Gaussian noise.
@@ -18,6 +18,8 @@ LONGEST_SPIKE = 4
 GAUSSIAN_SHARE_FAR = 0.02
 # The typical step near a point is the median of this many, so that a noisy stretch has a wider band.
 NEARBY_STEPS = 41
+# That median varies by chance too, so only this share of it counts against the whole series' typical step.
+LOCAL_SHARE = 0.75
 # Values count as rounded if this share of their second differences is exactly 0.
 LEAST_TIES = 0.1
 # So many observations show the rounding and the typical step as well as all of them would.
@@ -49,10 +51,13 @@ def clip_spikes(values: Floats, weights: Floats, question: Question) -> Clipped:
     deviations = values - centres
     suspects = np.flatnonzero(np.abs(deviations) > allowance * typical)
 
-    width = min(NEARBY_STEPS, len(steps))
-    firsts = (suspects - width // 2).clip(0, len(steps) - width)
-    nearby = np.median(steps[firsts[:, None] + np.arange(width)], axis=1)
-    excess = np.abs(deviations[suspects]) / (allowance[suspects] * np.maximum(nearby, typical))
+    bands = np.maximum(
+        allowance[suspects]
+        * np.maximum(LOCAL_SHARE * _median_step(steps, suspects - NEARBY_STEPS // 2, NEARBY_STEPS), typical),
+        # On a slope that ends in a cliff, the last point stands `reach` steps above the running median.
+        (reach + 1) * _steepest_side(np.diff(values), suspects),
+    )
+    excess = np.abs(deviations[suspects]) / bands
     rows, excess = suspects[excess > 1], excess[excess > 1]
 
     clipped = values.copy()
@@ -60,6 +65,20 @@ def clip_spikes(values: Floats, weights: Floats, question: Question) -> Clipped:
     # At the band an observation costs BAND². Beyond it, its density falls like Cauchy's, as 1 / excess².
     misfit_removed = BAND**2 * (1 - 1 / excess**2)
     return Clipped(clipped, float((misfit_removed + 4 * np.log(excess)).sum()))
+
+
+def _median_step(steps: Floats, firsts: Ints, count: int) -> Floats:
+    """Return the median of `count` steps from each of the `firsts`, or of the nearest such run that exists."""
+    count = min(count, len(steps))
+    runs = steps[firsts.clip(0, len(steps) - count)[:, None] + np.arange(count)]
+    return np.sort(runs, axis=1)[:, count // 2]
+
+
+def _steepest_side(steps: Floats, rows: Ints) -> Floats:
+    """Return the size of the slope just before each of these rows, or just after it if that is steeper."""
+    count = NEARBY_STEPS // 2 + 1
+    before, after = _median_step(steps, rows - count, count), _median_step(steps, rows, count)
+    return np.maximum(np.abs(before), np.abs(after))
 
 
 def _longest_spike(n: int, question: Question) -> int:

@@ -23,7 +23,7 @@ def alternate(series: Series, noise: Noise, candidates: Ints, give_up_above: flo
     n_changes = min(len(candidates) // 3, len(series) // 20)
     accounts: dict[tuple[bytes, bytes], Account] = {}
     for _ in range(MOST_ROUNDS):
-        partition = _best_changes(series, noise, candidates, n_changes)
+        partition = best_changes(series, noise, candidates, n_changes)
         if partition.key in accounts:
             break
         account = accounts[partition.key] = account_of(series, noise, partition)
@@ -55,7 +55,7 @@ def prune(account: Account) -> Account:
         gains[np.isin(edges[1:-1], series.question.known)] = np.inf
         beside = np.pad(gains, 1, constant_values=np.inf)
         is_weakest = (gains < beside[:-2]) & (gains <= beside[2:])
-        dropped = np.flatnonzero(is_weakest & (gains < later_penalty(series, len(gains))))
+        dropped = np.flatnonzero(is_weakest & (gains < later_penalty(series, len(gains), account.noise.rho)))
         degrees[dropped] = merged_degrees[dropped]
         fewer = Partition(np.delete(edges, dropped + 1), np.delete(degrees, dropped + 1))
         if fewer.key == account.partition.key:
@@ -81,7 +81,7 @@ def polish(account: Account) -> Account:
         noise, partition = account.noise, account.partition
         promising = promising_places(series, partial(span_costs, series, noise), partition)
         candidates = series.allowed(np.concatenate([partition.edges, promising]))
-        better = _best_changes(series, noise, candidates, len(partition.change_points))
+        better = best_changes(series, noise, candidates, len(partition.change_points))
         if better.key == partition.key:
             break
         rival = account_of(series, noise, better)
@@ -102,9 +102,10 @@ def span_costs(series: Series, noise: Noise, spans: Spans) -> tuple[Floats, Ints
     return best_pieces(series, noise.span_costs(series, spans), spans)
 
 
-def _best_changes(series: Series, noise: Noise, candidates: Ints, n_changes: int) -> Partition:
+def best_changes(series: Series, noise: Noise, candidates: Ints, n_changes: int) -> Partition:
     """Return the best partition, at the penalty that the next change would pay after `n_changes` others."""
-    penalty = float(later_penalty(series, max(n_changes + 1, 2)))
+    n_known = len(series.question.known)
+    penalty = float(later_penalty(series, max(n_changes - n_known + 1, 1 if n_known else 2), noise.rho))
     # The first change has a penalty of its own. Making it cheaper is the same as making no change dearer.
     discount = penalty - first_penalty(series, noise.rho)
 

@@ -22,6 +22,7 @@ STRONG = 0.7
 # A longer series may have one more candidate for every so many observations. That bounds time and memory.
 OBSERVATIONS_PER_CANDIDATE = 200
 MOST_CANDIDATES = 400
+MANY_WINDOWS = 1000
 # An even grid of this many places is added, so that no long stretch is without a candidate.
 GRID = 12
 
@@ -58,16 +59,17 @@ def _scan(values: Floats, weights: Floats, order: int, strengths: Floats) -> Non
         # Mirrored ends let the windows reach the first and last points, and make room at the coarsest scale.
         padded = np.pad(means, (1, width // 2), mode="reflect", reflect_type="odd" if order else "even")
         windows = np.ascontiguousarray(sliding_window_view(padded, width)[:: width // 2].T)
-        gains = np.square(contrasts @ windows).sum(axis=0)
+        gains = sum(np.square(coordinate @ windows) for coordinate in contrasts)
         best = gains.max(axis=0)
-        unexplained = np.square(residual_maker @ windows).sum(axis=0) - best
+        typical = np.median(best[:: 1 + len(best) // 500]) + 1e-12 * best.max() + np.finfo(float).tiny
+        # Among thousands of windows, only those well above the typical one could become candidates.
+        chosen = np.flatnonzero(best > typical * (1 if len(best) < MANY_WINDOWS else 3))
         # In a noisy stretch the best split leaves much unexplained, so its gain counts for less there.
-        typical = np.median(best[:: 1 + len(best) // 500])
-        ratios = best / (np.maximum(typical, unexplained / 2) + 1e-12 * best.max() + np.finfo(float).tiny)
-        chosen = np.flatnonzero(ratios > 1)
+        unexplained = np.square(residual_maker @ windows[:, chosen]).sum(axis=0) - best[chosen]
+        ratios = best[chosen] / np.maximum(typical, unexplained / 2)
         splits = order + 1 + gains[:, chosen].argmax(axis=0)
         places = size * (chosen * (width // 2) + splits - 1)
-        np.maximum.at(strengths, places.clip(0, len(values)), ratios[chosen])
+        np.maximum.at(strengths, places.clip(0, len(values)), ratios)
         pairs = len(sums) // 2 * 2
         sums, totals, size = sums[:pairs:2] + sums[1:pairs:2], totals[:pairs:2] + totals[1:pairs:2], 2 * size
 

@@ -46,7 +46,7 @@ def account_of(series: Series, noise: Noise, kinks: Ints) -> Account:
     whole = Partition.at([], len(series), 1)
     noise = noise.refitted(remainder, whole)
     partition = Partition.at(kinks, len(series), 1)
-    penalties = _total_penalty(series, len(kinks), noise) - regular_saving(series, partition)
+    penalties = _total_penalty(series, len(kinks), noise) - regular_saving(series, partition, noise.variance)
     return Account(series, noise, partition, score(remainder, noise, whole) + penalties)
 
 
@@ -62,6 +62,7 @@ def _total_penalty(series: Series, n_kinks: int, noise: Noise) -> float:
     by which a stronger signal makes its height and its place less certain beforehand.
     """
     penalties = (n_kinks - len(series.question.known)) * kink_penalty(series, noise)
+    penalties -= 2 * math.lgamma(1 + n_kinks - len(series.question.known))  # They could come in any order.
     signal_to_noise = max(series.prior_variance / noise.variance, 1.0)
     return penalties + 2 * max(n_kinks - 1, 0) * math.log(signal_to_noise)
 

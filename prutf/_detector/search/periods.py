@@ -12,7 +12,14 @@ import numpy as np
 from scipy.fft import next_fast_len, rfft
 from scipy.optimize import minimize_scalar
 
-from prutf._detector.model.seasons import NO_SEASON, Cycle, Season, backfit, coefficients_penalty
+from prutf._detector.model.seasons import (
+    NO_SEASON,
+    Cycle,
+    Season,
+    backfit,
+    coefficients_penalty,
+    phases_penalty,
+)
 from prutf._detector.question import Question
 from prutf._input.validation import Floats
 from prutf.noise import lag_one
@@ -22,8 +29,8 @@ from prutf.polynomials import detrend
 CALENDAR_PENALTY = 2.0
 # Any other period might instead be regular stairs, teeth or a zigzag, or a cycle of uneven length. To side with
 # those, it also pays for each swing about what two changes would, up to so many swings.
-PENALTY_PER_SWING = 15.0
-MANY_SWINGS = 8
+PENALTY_PER_SWING = 20.0
+MANY_SWINGS = 6
 # The highest peak of the periodogram may be the season's own frequency, or up to this multiple of it.
 HIGHEST_OVERTONE = 4
 # A cycle with more harmonics than this gives each phase a value of its own instead.
@@ -122,8 +129,9 @@ class Periodogram:
         best = int(savings[:MOST_HARMONICS].argmax())
         if period <= SHORT_PERIOD:
             return Proposal(Cycle.flat(period, every, penalty), float(savings[best]))
-        if len(savings) > MOST_HARMONICS and savings.max() > savings[best]:
-            return Proposal(Cycle.flat(period, None, penalty), float(savings[-1]))
+        with_every_phase = float(gains[-1]) - phases_penalty(self.n, period) - penalty
+        if len(savings) > MOST_HARMONICS and with_every_phase > savings[best]:
+            return Proposal(Cycle.flat(period, None, penalty), with_every_phase)
         return Proposal(Cycle.flat(period, best + 1, penalty), float(savings[best]))
 
     def peak(self) -> float | None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from prutf._detector.model.account import CLOSE, Account, Noise, least_score
+from prutf._detector.model.account import CLOSE, LONG_SERIES, Account, Noise, least_score
 from prutf._detector.model.pieces import residuals
 from prutf._detector.model.series import Series
 from prutf._detector.search import alternation
@@ -14,9 +14,7 @@ from prutf._input.validation import Floats, Ints
 # After its first round, an account's score seldom improves by more than this, plus this much an observation.
 HOPE = 50.0
 HOPE_PER_OBSERVATION = 0.05
-# A model is skipped only on a series this long, where that saves noticeable time,
-LONG_SERIES = 5000
-# and whose segments are on average this long, so that they cannot be noise in disguise.
+# A model is skipped only if the segments are on average this long, so that they cannot be noise in disguise.
 LONG_SEGMENTS = 200
 
 

@@ -10,8 +10,8 @@ from prutf._detector.inference.standard_errors import coefficient_covariances, e
 from prutf._detector.model.account import Account
 from prutf._detector.model.correlation import Autoregression
 from prutf._detector.model.gaussian import GaussianNoise
-from prutf._detector.model.noise.slow import Swell
 from prutf._detector.model.series import Partition
+from prutf._detector.model.swell import Swell
 from tests._detector.dense import correlation_matrix, derivative_row, design_matrix, series_of
 
 RNG = np.random.default_rng(0)
@@ -23,7 +23,11 @@ NOISES = {
     "AR(1)": (Autoregression((0.6,)), GAPPY, correlation_matrix([0.6], GAPPY)),
     "alternating": (Autoregression((-0.4,)), GAPPY, correlation_matrix([-0.4], GAPPY)),
     "AR(2)": (Autoregression((0.7, -0.3)), EVEN, correlation_matrix([0.7, -0.3], EVEN)),
-    "slow": (Swell(0.9, 0.6), GAPPY, 0.6 * correlation_matrix([0.9], GAPPY) + 0.4 * np.eye(60)),
+    "slow": (
+        Swell(Autoregression((0.9,)), 0.6),
+        GAPPY,
+        0.6 * correlation_matrix([0.9], GAPPY) + 0.4 * np.eye(60),
+    ),
 }
 
 

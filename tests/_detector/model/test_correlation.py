@@ -5,7 +5,7 @@ import pytest
 from scipy.linalg import block_diag
 
 from prutf._detector.model.correlation import Autoregression
-from prutf._detector.model.noise.slow import Swell
+from prutf._detector.model.swell import Swell
 from tests._detector.dense import correlation_matrix
 
 EVEN = np.arange(30.0)
@@ -46,7 +46,10 @@ def test_across_gaps_ar2_regresses_on_its_two_predecessors():
 
 
 def test_a_swell_multiplies_and_whitens_as_its_whole_matrix_does():
-    swell, matrix = Swell(0.9, 0.6), 0.6 * correlation_matrix([0.9], GAPPY) + 0.4 * np.eye(30)
+    swell, matrix = (
+        Swell(Autoregression((0.9,)), 0.6),
+        0.6 * correlation_matrix([0.9], GAPPY) + 0.4 * np.eye(30),
+    )
     np.testing.assert_allclose(swell.times(VECTORS, gaps_of(GAPPY)), VECTORS @ matrix)
     whitened, variances = swell.whiten(VECTORS, gaps_of(GAPPY))
     root = np.linalg.cholesky(matrix)
@@ -54,6 +57,8 @@ def test_a_swell_multiplies_and_whitens_as_its_whole_matrix_does():
     np.testing.assert_allclose(variances, np.diag(root) ** 2)
 
 
-@pytest.mark.parametrize("noise", [Autoregression((0.7,)), Autoregression((-0.4,)), Swell(0.9, 0.6)])
+@pytest.mark.parametrize(
+    "noise", [Autoregression((0.7,)), Autoregression((-0.4,)), Swell(Autoregression((0.9,)), 0.6)]
+)
 def test_memory_is_the_sum_of_all_correlations(noise):
     assert noise.memory == pytest.approx(1 + 2 * noise(np.arange(1.0, 500)).sum())

@@ -7,10 +7,11 @@ from scipy import integrate, stats
 from prutf._detector.model.account import score
 from prutf._detector.model.correlation import Autoregression
 from prutf._detector.model.gaussian import GaussianNoise
-from prutf._detector.model.noise import few_values, own_spread, skewed, slow
-from prutf._detector.model.penalties import occam_penalty
+from prutf._detector.model.noise import few_values, own_spread, skewed
+from prutf._detector.model.penalties import FAINTEST_SIGNAL, occam_penalty
 from prutf._detector.model.series import Partition
 from prutf._detector.model.spans import Spans
+from prutf._detector.model.swell import Swell, SwellNoise
 from tests._detector.dense import correlation_matrix, generalised_least_squares, series_of
 
 RNG = np.random.default_rng(0)
@@ -47,7 +48,9 @@ def assert_gaussian_cost(series, costs, entry, rows, correlations):
             series.times[rows], series.values[rows], covariance, degree
         )
         misfit = np.linalg.slogdet(covariance)[1] + rss
-        occam = np.log1p(information * series.prior_variance).sum()
+        occam = np.log1p(
+            information * max(series.prior_variance - VARIANCE, FAINTEST_SIGNAL * VARIANCE)
+        ).sum()
         assert costs.misfit[degree][entry] == pytest.approx(misfit, abs=1e-6)
         assert costs.occam[degree][entry] == pytest.approx(occam, abs=1e-6)
 
@@ -93,7 +96,13 @@ def test_a_short_span_far_into_a_long_series_keeps_its_precision(partials, backw
 @pytest.mark.parametrize("order", [None, 0, 2, 3])
 def test_a_segment_in_a_slow_swell_matches_generalised_least_squares(order):
     series, edges = series_of(VALUES, GAPPY, WEIGHTS, order=order), np.array([0, 6, 25, 40])
-    noise = slow.SlowNoise(variance=VARIANCE, search_variance=9.0, correlation=slow.Swell(0.9, 0.6))
+    noise = SwellNoise(
+        name="slow",
+        variance=VARIANCE,
+        lags=1,
+        stand_in=gaussian(()),
+        correlation=Swell(Autoregression((0.9,)), 0.6),
+    )
     costs = noise.segment_costs(series, edges)
     for entry, rows in entries(Spans.between(edges), 1):
         swell = correlation_matrix([0.9], GAPPY[rows])
@@ -106,7 +115,7 @@ def test_the_occam_term_is_what_integrating_the_level_out_adds():
     y = VALUES[:7]
 
     def joint(level):
-        prior = stats.norm.pdf(level, y.mean(), np.sqrt(series.prior_variance))
+        prior = stats.norm.pdf(level, y.mean(), np.sqrt(series.prior_variance - VARIANCE))
         return prior * stats.norm.pdf(y, level, np.sqrt(VARIANCE)).prod()
 
     marginal = integrate.quad(joint, -10, 10, epsabs=0)[0]

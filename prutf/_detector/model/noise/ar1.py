@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from prutf._detector.model.account import Account, Search, least_score
+from prutf._detector.model.account import CLOSE, LONG_SERIES, Account, Search, least_score
 from prutf._detector.model.correlation import LEAST_INNOVATION, WHITE, Autoregression
 from prutf._detector.model.gaussian import GaussianNoise, unchanged, variance_of_differences
 from prutf._detector.model.penalties import CHOICE_PENALTY, occam_penalty
@@ -18,6 +18,10 @@ CORRELATIONS = np.tanh(0.05 * np.arange(-50, 146))
 # Gaps that agree to within a few percent are pooled, so that the likelihood is quick on any timetable.
 GAP_CLASSES_PER_DOUBLING = 8
 
+# Two correlations as close as this lead a search to the same changes.
+SAME_RHO = 0.2
+# Noise with this ρ wanders by itself, so a swell beneath it would show in the very next lags.
+PERSISTENT = 0.99
 PENALTY = 2 * CHOICE_PENALTY  # One choice is the model, and the other its ρ.
 NOTE = "Allowed for correlation between neighbouring observations."
 
@@ -36,13 +40,28 @@ def accounts(series: Series, search: Search) -> list[Account]:
     """Search from both sides: as if changes caused none of the correlation, and as if they caused all they can."""
     if series.has_ties or search.rules_out(gain):
         return []
-    return [least_score([search(series, unchanged_start(series)), search(series, robust_start(series))])]
+    as_if_unchanged, robust = unchanged_start(series), robust_start(series)
+    found = [search(series, as_if_unchanged)]
+    if abs(robust.rho - found[0].noise.rho) > SAME_RHO:
+        found.append(search(series, robust))
+    return [least_score(found)]
 
 
 def gain(errors: Floats) -> float:
     """Return about what correlation would save on these errors: n times the squares of the first two."""
     correlations = np.array([errors[1:] @ errors[:-1], errors[2:] @ errors[:-2]]) / (errors @ errors)
     return float(len(errors) * correlations @ correlations)
+
+
+def leaves_no_memory(series: Series) -> bool:
+    """Say whether a long, persistent series is AR(1) and nothing more, so that no longer memory could win."""
+    if len(series) < LONG_SERIES or unchanged_start(series).rho < PERSISTENT:
+        return False
+    errors = residuals(series, unchanged(series))
+    innovations = errors[1:] - unchanged_start(series).rho * errors[:-1]
+    return (
+        gain(np.sign(innovations - np.median(innovations[:LONG_SERIES]))) < CLOSE
+    )  # Signs ignore any jumps.
 
 
 def unchanged_start(series: Series) -> GaussianNoise:

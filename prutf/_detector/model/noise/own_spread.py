@@ -72,8 +72,9 @@ def accounts(series: Series, search: Search) -> list[Account]:
     starts = []
     if series.question.noise != "ar1":
         starts.append(OwnSpreadNoise(variance=independent.start(series).variance))
-    if series.question.noise != "independent" and not series.has_ties:
-        guess = ar1.robust_start(series)
+    guess = ar1.robust_start(series)
+    shows_correlation = abs(guess.rho) > ar1.SAME_RHO and series.question.noise == "auto"
+    if (shows_correlation or series.question.noise == "ar1") and not series.has_ties:
         noise = OwnSpreadNoise(
             name="own spread, AR(1)", variance=guess.variance, correlation=guess.correlation
         )

@@ -1,0 +1,33 @@
+"""A smooth curve beneath white noise, as a smoothing spline assumes.
+
+Without this account, lines that merely trace a curve would win, and each bend would pass for a tested change.
+"""
+
+import math
+from dataclasses import replace
+
+from prutf._detector.model.account import Account, Search, least_score
+from prutf._detector.model.noise import ar1
+from prutf._detector.model.series import Series
+from prutf._detector.model.swell import SWELL_PENALTY, SwellNoise
+
+# A curve that stands clear of its noise leaves neighbours at least this correlated about one straight line.
+LEAST_CORRELATION = 0.7
+# Under noise this many times stronger than the whole series, a search finds no change.
+OVERWHELMING = 1e6
+NOTE = "Allowed for correlation: a smooth curve beneath independent noise."
+
+
+def accounts(series: Series, search: Search) -> list[Account]:
+    question = series.question
+    if question.order is not None:  # The user has said that polynomial pieces describe the series.
+        return []
+    if series.has_ties or question.sigma is not None or len(series) < 4 or search.rules_out(ar1.gain):
+        return []
+    jagged = ar1.unchanged_start(series)
+    if jagged.rho < LEAST_CORRELATION or ar1.leaves_no_memory(series):
+        return []
+    penalty = SWELL_PENALTY * math.log(len(series))
+    noise = SwellNoise(name="smooth", notes=(NOTE,), variance=1.0, penalty=penalty, lags=2, stand_in=jagged)
+    with_no_change = replace(noise, stand_in=replace(jagged, variance=OVERWHELMING * jagged.variance))
+    return [least_score([search(series, noise), search(series, with_no_change)])]

@@ -1,0 +1,157 @@
+"""A slow swell beneath white noise.
+
+Each prediction then draws on the whole past, so the costs of spans are no running totals. The models that use a
+swell search under simpler noise, which stands in for it, and then score the changes that they found exactly.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from scipy.linalg.lapack import dpbtrf, dtbtrs
+
+from prutf._detector.model.correlation import Autoregression, delayed
+from prutf._detector.model.gaussian import GaussianNoise
+from prutf._detector.model.penalties import occam_penalty
+from prutf._detector.model.pieces import residuals
+from prutf._detector.model.series import Partition, Series
+from prutf._detector.model.spans import Fits, design, solve, sum_products
+from prutf._input.validation import Floats, Ints
+
+# Times log n. A swell and many faint changes look alike, and this sides with the changes.
+SWELL_PENALTY = 4.0
+# The swell is fitted to at most this many observations, which is plenty for two parameters.
+ENOUGH_OBSERVATIONS = 2000
+# The grid of swells: they last up to 2^20 steps, or 2^10 with two lags, beyond which rounding error takes over.
+SLOWEST = {1: 20, 2: 10}
+# Their innovations have from 4^-15 to 4 times the white noise's variance. Beyond that, one part is negligible.
+ROUGHNESSES = range(-15, 2)
+
+
+@dataclass(frozen=True)
+class Swell:
+    """The correlation of white noise plus a slow autoregression, which has this `share` of the variance."""
+
+    slow: Autoregression
+    share: float
+
+    @classmethod
+    def on_grid(cls, lags: int, slowness: int, roughness: int) -> "Swell":
+        """Return a swell that lasts about 2^slowness steps, whose innovations are 4^roughness of the white noise.
+
+        With one lag it is jagged, like a random walk. With two, whose roots are ρ and ρ², it is smooth.
+        """
+        rho = math.exp(-(2.0**-slowness))
+        slow = Autoregression((rho,) if lags == 1 else ((rho + rho**2) / (1 + rho**3), -(rho**3)))
+        variance = 4.0**roughness / slow.innovation
+        return cls(slow, variance / (1 + variance))
+
+    @property
+    def memory(self) -> float:
+        return 1 - self.share + self.share * self.slow.memory
+
+    @property
+    def innovation(self) -> float:
+        return 1 - self.share + self.share * self.slow.innovation
+
+    def __call__(self, gaps: Floats) -> Floats:
+        return self.share * self.slow(gaps)
+
+    def times(self, vectors: Floats, gaps: Floats) -> Floats:
+        return (1 - self.share) * vectors + self.share * self.slow.times(vectors, gaps)
+
+    def whiten(self, columns: Floats, gaps: Floats) -> tuple[Floats, Floats]:
+        """Return the standardised innovations of each row of `columns`, and the innovations' variances.
+
+        Let the banded matrix A subtract the swell's prediction. What is left has the banded covariance matrix
+        share V + (1 - share) A Aᵀ, whose Cholesky factor finishes the job. This is the Kalman filter, in LAPACK.
+        """
+        lags = self.slow.lags
+        prediction = self.slow.predict(gaps, delayed(gaps, 1))
+        diagonals = [np.ones(len(gaps)), *(-link for link in prediction.links)]  # Of A, row by row.
+        bands = np.zeros((lags + 1, len(gaps)), order="F")
+        for lag in range(lags + 1):
+            for k in range(lags + 1 - lag):
+                bands[lag, : len(gaps) - lag] += diagonals[lag + k][lag:] * diagonals[k][: len(gaps) - lag]
+        bands *= 1 - self.share
+        bands[0] += self.share * prediction.variances
+        factor = dpbtrf(bands, lower=True, overwrite_ab=True)[0]
+        left = columns.copy()
+        for lag, link in enumerate(prediction.links, start=1):
+            left -= link * delayed(columns, lag)
+        return dtbtrs(factor, left.T, uplo="L", overwrite_b=True)[0].T, factor[0] ** 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class SwellNoise(GaussianNoise):
+    lags: int
+    stand_in: GaussianNoise  # The simpler noise under which it searches.
+
+    @property
+    def search_is_exact(self) -> bool:
+        return False
+
+    def in_search(self) -> tuple[Autoregression, float]:
+        return self.stand_in.in_search()
+
+    def fit_segments(self, series: Series, edges: Ints) -> Fits:
+        swell = self.correlation
+        assert isinstance(swell, Swell)
+        return series.remember((swell, edges.tobytes()), lambda: _fit_segments(series, swell, edges))
+
+    def with_correlation_of(self, series: Series, partition: Partition) -> "SwellNoise":
+        swell = series.remember((self.lags, partition.key), lambda: fit_swell(series, partition, self.lags))
+        return replace(self, correlation=swell)
+
+
+def fit_swell(series: Series, partition: Partition, lags: int) -> Swell:
+    """Return the swell under which the residuals are the most likely, by walking downhill on the grid."""
+    errors = residuals(series, partition)[:ENOUGH_OBSERVATIONS]
+    gaps = _restarted(series, partition.edges)[:ENOUGH_OBSERVATIONS]
+    columns = np.array([errors, np.ones(len(errors))])
+    starts = np.flatnonzero(np.isinf(gaps))
+    n_coefficients = partition.degrees[: len(starts)] + 1
+    freedom = max(len(errors) - n_coefficients.sum(), 1)
+
+    @cache
+    def cost(point: tuple[int, int]) -> float:
+        slowness, roughness = point
+        if not 1 <= slowness <= SLOWEST[lags] or roughness not in ROUGHNESSES:
+            return math.inf
+        swell = Swell.on_grid(lags, slowness, roughness)
+        (whitened, constant), variances = swell.whiten(columns, gaps)
+        rss = whitened @ whitened
+        variance = max(rss / freedom, series.least_variance / swell.innovation)
+        misfit = len(errors) * math.log(variance) + rss / variance + np.log(variances).sum()
+        occam = occam_penalty(np.add.reduceat(constant**2, starts), variance, series.prior_variance)
+        return float(misfit + n_coefficients @ occam)
+
+    point = (4, -2 * lags)
+    while True:
+        slowness, roughness = point
+        best = min([(slowness + 1, roughness), (slowness - 1, roughness)], key=cost)
+        best = min([best, (slowness, roughness + 1), (slowness, roughness - 1)], key=cost)
+        if cost(best) > cost(point) - 1:  # A gain of less than 1 is no evidence for another step.
+            return Swell.on_grid(lags, *min(best, point, key=cost))
+        point = best
+
+
+def _restarted(series: Series, edges: Ints) -> Floats:
+    """Return the gaps of noise that starts afresh in each segment."""
+    gaps = series.gaps.copy()
+    gaps[edges[:-1]] = np.inf
+    return gaps
+
+
+def _fit_segments(series: Series, swell: Swell, edges: Ints) -> Fits:
+    starts, lengths = edges[:-1], np.diff(edges)
+    origins = series.times[starts]
+    columns = design(series, slice(None), origins.repeat(lengths))
+    whitened, variances = swell.whiten(columns, _restarted(series, edges))
+    log_determinant = np.add.reduceat(np.log(variances / series.weights), starts)
+    durations = series.times[edges[1:] - 1] - origins
+    grams = sum_products(whitened, starts)
+    return solve(
+        grams[..., None], log_determinant[:, None], lengths[:, None], durations[:, None], origins[:, None]
+    )
