@@ -113,3 +113,11 @@ def test_a_bad_command_writes_nothing(command, tmp_path):
     with pytest.raises(SystemExit, match="2"):
         study(tmp_path, command)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.xfail(reason="The wave's crowded start uses up the candidates.", strict=False)
+def test_the_default_detector_finds_the_clear_wave():
+    wave = SIGNALS["wave"]
+    for seed in range(10):
+        found = DETECTORS["refined"](wave.sample(0.2, seed), wave.order).change_points
+        assert hits(found, wave.change_points) >= 25
