@@ -20,6 +20,7 @@ parts:
       - file: notebooks/07_staircase
       - file: notebooks/08_mprutf
       - file: notebooks/09_refined
+      - file: notebooks/09a_noise
       - file: notebooks/09b_evidence
   - caption: Evidence and practice
     chapters:

@@ -66,3 +66,27 @@ def places__peak_for_median(y, sigma):
     """need not be the peak"""
     low, _, high = _quantiles(_gains(y) / (2 * sigma**2))
     return low, 1 + _gains(y).argmax(), high
+
+
+def _likelihood_ratios(y, variance):
+    c, n = np.arange(1, len(y)), len(y)
+    kappa = max(y.var() / variance - 1, 0.2)
+    occam = np.log1p(kappa * c) + np.log1p(kappa * (n - c)) - np.log1p(kappa * n)
+    return np.exp((_gains(y) / variance - occam) / 2)
+
+
+def change_probability__returns_the_odds(y, variance):
+    """into a probability"""
+    return _likelihood_ratios(y, variance).mean()
+
+
+def change_probability__takes_the_best_place(y, variance):
+    """over all the places"""
+    odds = _likelihood_ratios(y, variance).max()
+    return odds / (1 + odds)
+
+
+def change_probability__ignores_the_variance(y, variance):
+    """the variance that is given"""
+    odds = _likelihood_ratios(y, 1.0).mean()
+    return odds / (1 + odds)
