@@ -1,4 +1,4 @@
-"""Pose a user's series and options as the detector takes them: in order of time, in steps, and near 1 in size."""
+"""Pose a series and its options as the detector takes them: in order of time, in steps, and near 1."""
 
 import math
 from dataclasses import dataclass
@@ -13,7 +13,8 @@ from prutf._input.timeline import Timeline
 from prutf._input.validation import Floats, Ints, as_vector, require_length
 
 FEWEST_CYCLES = 3  # A given season is fitted from no fewer.
-# A σ further than this from the size of the data acts as 0 or as infinity anyway, and its square would overflow.
+# A σ further than this from the size of the data acts as 0 or as infinity anyway, and its square would
+# overflow.
 SIGMA_RANGE = 1e100
 # Weights further apart than this squared are lost in each other's rounding error.
 ERROR_RANGE = 1e6
@@ -106,8 +107,9 @@ def _logarithm(values: Floats, line: Timeline) -> Floats:
     if is_faulty.any():
         remedy = ", or make the zeros missing" if (values[is_faulty] == 0).all() else ""
         raise ValueError(
-            f"log=True needs positive values, but y is {values[is_faulty][0]:g} at {_first_place(is_faulty, line)} "
-            f"({is_faulty.sum():,} in all are zero or negative). Leave out log=True{remedy}."
+            f"log=True needs positive values, but y is {values[is_faulty][0]:g} at "
+            f"{_first_place(is_faulty, line)} ({is_faulty.sum():,} in all are zero or negative). "
+            f"Leave out log=True{remedy}."
         )
     return np.log(values)
 

@@ -59,15 +59,15 @@ def detect(
     ----------
     y : array_like or Series
         The observations: a list, an array, a pandas, polars, Arrow or xarray series, or a table of one time
-        column and one value column. An index or a time column labels and places them. The refined method skips
-        NaN. For several series, see `detect_jointly`.
+        column and one value column. An index or a time column labels and places them. The refined method
+        skips NaN. For several series, see `detect_jointly`.
     order : int, optional
         0 for levels, 1 for lines, 2 for parabolas, up to 5. If it is left out, the refined method makes
         each segment a level or a line.
     x : array_like, optional
-        Numbers, dates or durations, in any order; change points then count the observations in order of `x`. Only the
-        refined method takes uneven or repeated ones. No change falls between equal values, and with any,
-        the noise is taken to be independent.
+        Numbers, dates or durations, in any order; change points then count the observations in order of `x`.
+        Only the refined method takes uneven or repeated ones. No change falls between equal values, and with
+        any, the noise is taken to be independent.
     method : {"refined", "mprutf", "prutf"}
         Our detector, or one of the paper's two.
     alpha : float
@@ -101,8 +101,8 @@ def detect(
         Times at which a new segment is known to begin, in the units of `x`. They are always in the result,
         with the ordinary p-value, and `n_changes` counts them.
     min_jump : float, optional
-        Report no change that moves the fit by less than this, in the units of `y`. A change of slope counts by
-        how far it has moved the fit by the end of its segment.
+        Report no change that moves the fit by less than this, in the units of `y`. A change of slope counts
+        by how far it has moved the fit by the end of its segment.
     log : bool
         Fit the logarithm. The fit is then given on the original scale, and the tables add percentages.
 

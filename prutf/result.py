@@ -135,8 +135,8 @@ class Result:
         has slope 0, with error 0. They are NaN for an outline. ``spread`` is the standard deviation of the
         segment's residuals.
 
-        With `log`, ``start_value`` is the fit at ``start`` on the original scale. ``percent_change`` is the growth
-        per `slope_unit`, and ``percent_change_low`` and ``percent_change_high`` are its 95% limits.
+        With `log`, ``start_value`` is the fit at ``start`` on the original scale. ``percent_change`` is the
+        growth per `slope_unit`, and ``percent_change_low`` and ``percent_change_high`` are its 95% limits.
         """
         return self._readings.segments(self.order, self._limits)
 
@@ -145,22 +145,24 @@ class Result:
         """One row for each change.
 
         ``after`` is its label. ``jump`` and, from order 1, ``slope_change`` compare the two fits midway
-        between the observations on either side. At a kink the fits meet, and ``jump`` is 0. With the refined method, ``earliest`` and ``latest`` give
-        the 95% interval of ``after``.
+        between the observations on either side. At a kink the fits meet, and ``jump`` is 0. With the refined
+        method, ``earliest`` and ``latest`` give the 95% interval of ``after``.
 
         ``significant`` is True for a change that the detector chose to report, and False for an outline's
-        turn. With `n_changes`, and for a change that is ``known``, it says whether ``p_value`` is at most α. Among
-        many changes the detector may report a few with a larger ``p_value``, since each vouches for others.
+        turn. With `n_changes`, and for a change that is ``known``, it says whether ``p_value`` is at most α.
+        Among many changes the detector may report a few with a larger ``p_value``, since each vouches for
+        others.
 
         ``p_value`` is the chance that noise alone, searched everywhere between the two neighbouring changes,
         shows so strong a change. It is conditional on those neighbours and on the fitted season and noise
-        model. It is never less than the probability of the close rivals in `explanations` that lack the change.
-        A known change has the ordinary p-value. ``jump_se`` and ``slope_change_se`` are standard errors, given
-        the changes. All three are NaN for an outline's turns. For the paper's methods they assume independent
-        noise, as those methods do.
+        model. It is never less than the probability of the close rivals in `explanations` that lack the
+        change. A known change has the ordinary p-value. ``jump_se`` and ``slope_change_se`` are standard
+        errors, given the changes. All three are NaN for an outline's turns. For the paper's methods they
+        assume independent noise, as those methods do.
 
-        With `changes_in`, ``changed`` is "mean", "spread" or "both", and ``spread_ratio`` is the later spread over
-        the earlier. With `log`, ``percent_jump`` has the 95% limits ``percent_jump_low`` and ``percent_jump_high``.
+        With `changes_in`, ``changed`` is "mean", "spread" or "both", and ``spread_ratio`` is the later spread
+        over the earlier. With `log`, ``percent_jump`` has the 95% limits ``percent_jump_low`` and
+        ``percent_jump_high``.
         """
         return self._readings.changes(self.order, self._limits, self._significant)
 
@@ -178,8 +180,8 @@ class Result:
     def band(self, level: float = 0.95) -> Floats:
         """Return limits for `fitted` at each observation, as an ``(n, 2)`` array.
 
-        Each pair holds the true signal at its own observation with probability about `level`. Near a change the
-        limits widen, to allow for its uncertain place. They assume that no change was missed. An outline
+        Each pair holds the true signal at its own observation with probability about `level`. Near a change
+        the limits widen, to allow for its uncertain place. They assume that no change was missed. An outline
         estimates no signal, so its limits are NaN. Only the refined method has a band.
 
         Examples
@@ -196,10 +198,11 @@ class Result:
     def explanations(self) -> pd.DataFrame:
         """Return the rival accounts of the series, the best first.
 
-        Each is the best set of ``change_points`` under one model of the ``noise``, with the seasons in ``periods``.
-        ``score`` is -2 log of its marginal likelihood plus its penalties, less the best score. A rival within
-        about 10 is a close call. The rows hold each account's own changes, so they differ from the result's if
-        that is an outline, or if `n_changes`, `min_jump` or ``changes_in="spread"`` chose among them.
+        Each is the best set of ``change_points`` under one model of the ``noise``, with the seasons in
+        ``periods``. ``score`` is -2 log of its marginal likelihood plus its penalties, less the best score. A
+        rival within about 10 is a close call. The rows hold each account's own changes, so they differ from
+        the result's if that is an outline, or if `n_changes`, `min_jump` or ``changes_in="spread"`` chose
+        among them.
 
         Examples
         --------
@@ -237,10 +240,10 @@ class Result:
     def alternatives(self, k: int = 10) -> pd.DataFrame:
         """Return the best 0 to `k` changes, or as many as there is room for, and their scores.
 
-        The row with the result's own number holds its own changes. The others hold the least-squares
-        changes, as `n_changes` gives them. ``score`` is that of `explanations`, with the noise fitted afresh,
-        less the result's own. Lower is better, and a rival within about 5 is a close call. An outline has its
-        own score: the sum of squares, in units that make a turn cost 10, plus the penalties. The counts include
+        The row with the result's own number holds its own changes. The others hold the least-squares changes,
+        as `n_changes` gives them. ``score`` is that of `explanations`, with the noise fitted afresh, less the
+        result's own. Lower is better, and a rival within about 5 is a close call. An outline has its own
+        score: the sum of squares, in units that make a turn cost 10, plus the penalties. The counts include
         any known changes, and start at their number.
 
         Examples

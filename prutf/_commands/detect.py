@@ -121,6 +121,8 @@ def _check_joint_flags(arguments: argparse.Namespace) -> None:
 def _read(arguments: argparse.Namespace, names: list[str]) -> tuple[list[pd.Series], list[pd.Series]]:
     """Return the columns of values, and those of their error bars."""
     bars, count = arguments.errors or [], max(len(names), 1)
+    if bars and arguments.combine is not None:
+        raise ValueError("--combine would merge the error bars as if they were values. Use --x, or drop one.")
     if len(bars) not in (0, count):
         raise ValueError(
             f"There are {len(bars)} --errors for {count} column(s) of values. "
@@ -152,14 +154,17 @@ def _options(arguments: argparse.Namespace, columns: list[pd.Series]) -> dict[st
 
 
 def _times(flag: str, texts: list[str], index: pd.Index) -> pd.Index:
-    """Read the times of a flag as dates or as numbers, whichever the series has."""
-    dated = isinstance(index, pd.DatetimeIndex)
-    if dated:
+    """Read the times of a flag as durations, dates or numbers, whichever the series has."""
+    if isinstance(index, pd.TimedeltaIndex):
+        kind = "durations"
+        times = pd.to_timedelta(texts, errors="coerce")
+    elif isinstance(index, pd.DatetimeIndex):
+        kind = "dates"
         times = pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True).tz_convert(index.tz)
     else:
+        kind = "numbers"
         times = pd.to_numeric(pd.Index(texts), errors="coerce")
     if times.hasnans:
-        kind = "dates" if dated else "numbers"
         raise ValueError(
             f"{flag} {texts[times.isna().argmax()]} does not fit this series, whose times are {kind}. "
             f"Write it like {index[-1:].astype(str)[0]}."

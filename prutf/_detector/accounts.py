@@ -21,7 +21,8 @@ from prutf.polynomials import remove_trend
 
 # Moving a change from a candidate to its best place gains about this much. It decides who is worth polishing.
 GAIN_FROM_POLISH = 3.0
-# A change's echo in a fitted season is its size over the number of cycles, so with more than these it is faint.
+# A change's echo in a fitted season is its size over the number of cycles, so with more than these it is
+# faint.
 FEW_CYCLES = 20
 # AR(1), independent noise and AR(2) are the accounts that can stand in for a season.
 FIRST_MODELS = 3
@@ -64,7 +65,7 @@ def hear_accounts(observed: Series, report: Callable[[str], None], *, polish: bo
 
 
 def _hear_version(series: Series, seasonal: list[Account], report: Callable[[str], None]) -> list[Account]:
-    """Return each noise model's accounts of one prepared series. `seasonal` holds any with a season taken out."""
+    """Return the accounts of one prepared series. `seasonal` holds those of its seasonal version."""
     best = min((account.score for account in seasonal), default=np.inf)
     search = Searcher(series, report, independent.start(series), best)
     limit = hopeless_score(seasonal[0].score, len(series)) if seasonal else np.inf
@@ -107,10 +108,10 @@ def _allowed_models(series: Series) -> list[NoiseModel]:
 
 
 def _refitted_with_changes(observed: Series, season: Season) -> Season:
-    """Fit the season again beside a first guess at the changes, since each would otherwise echo in every cycle.
+    """Fit the season again beside a first guess at the changes, which would echo in every cycle.
 
-    With few cycles the echoes are loud enough to pass for changes themselves. So the changes that stand out from
-    the whole series go first, and those that only stand out from the noise follow.
+    With few cycles the echoes are loud enough to pass for changes themselves. So the changes that stand out
+    from the whole series go first, and those that only stand out from the noise follow.
     """
     n_cycles = np.ptp(observed.times) / max(cycle.period for cycle in season.cycles)
     for only_the_largest in (True, False) if n_cycles < FEW_CYCLES else (False,):

@@ -34,7 +34,7 @@ class Finding:
         return self.free if count is None else alternatives.with_count(self.free, count)
 
     def answer_at(self, change_points: Ints) -> Answer:
-        """Return the answer that has these change points, whether or not they are the ones that were found."""
+        """Return the answer that has these change points, whether or not they were the ones found."""
         among_observed = self.rows.searchsorted(change_points)
         if self.free is not None and np.array_equal(among_observed, self.answer.change_points):
             return self.answer

@@ -118,7 +118,8 @@ class Summary:
         found = counted(rival.n_changes, "change")
         if rival.n_changes == len(self.change_points):
             found += " elsewhere"
-        return f"A close call: a rival account, {found} in {rival.noise} noise, scores only {rival.score:.1f} worse."
+        account = f"{found} in {rival.noise} noise"
+        return f"A close call: a rival account, {account}, scores only {rival.score:.1f} worse."
 
 
 def counted(count: int, noun: str) -> str:

@@ -42,8 +42,8 @@ def at_places(free: Answer, change_points: Ints) -> Answer:
     spans = Spans.between(Partition.at(change_points, len(series), 0).edges)
     if spans.lengths.min() <= degrees[0]:
         raise ValueError(
-            f"change_points leave a segment with {spans.lengths.min()} observation(s), and order {degrees[0]} "
-            f"needs {degrees[0] + 1}; move or drop a change point."
+            f"change_points leave a segment with {spans.lengths.min()} observation(s), and "
+            f"order {degrees[0]} needs {degrees[0] + 1}; move or drop a change point."
         )
     partition = Partition(spans.edges, best_pieces(series, noise.span_costs(series, spans), spans)[1][:, 0])
     answer = _forced(free.hearing, partition, find_kinks=False)

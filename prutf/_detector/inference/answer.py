@@ -103,7 +103,7 @@ class Answer:
         return np.sqrt(np.add.reduceat(fit.residuals**2, starts) / freedom)
 
     def keeping(self, kept: Flags) -> "Answer":
-        """Return the answer with only these changes. A merged segment takes the highest degree of its parts."""
+        """Return the answer with only these changes. A merged segment takes its parts' highest degree."""
         partition = self.fit.partition
         firsts = np.flatnonzero(np.append(True, kept))
         edges = np.append(partition.edges[firsts], partition.edges[-1])
@@ -137,7 +137,7 @@ def as_asked(answer: Answer) -> Answer:
 
 
 def fit_of(hearing: Hearing, account: Account, shape: Account, places: list[Place]) -> Fit:
-    """Return the fit under the account's noise, with the pieces of `shape` and each change at its estimate."""
+    """Return the fit in the account's noise, with the pieces of `shape` at the estimated places."""
     partition = Partition(estimates(shape, places), shape.partition.degrees)
     is_kink = np.array([place.is_kink for place in places], dtype=bool)
     return Fit(hearing.observed, hearing.prepared, account, partition, is_kink)
@@ -172,7 +172,7 @@ def _outlined(answer: Answer) -> Answer:
     places = locate(shape)
     for j in np.flatnonzero(numbers != UNTESTED):
         places[j] = replace(answer.places[numbers[j]], estimate=places[j].estimate)
-    fit = fit_of(hearing, answer.evidence.account, shape, places)
+    fit = replace(fit_of(hearing, answer.evidence.account, shape, places), is_outline=True)
     return Answer(hearing, fit, places, answer.evidence, numbers, is_outline=True)
 
 

@@ -35,7 +35,7 @@ def step_errors(fit: Fit, times: Floats, derivative: int) -> Floats:
 
 
 def sizes(fit: Fit) -> Floats:
-    """Return how far each change moves the series: at once, or by the end of the next segment if that is more."""
+    """Return how far each change moves the series: the more of at once and by the next change."""
     numbers = np.arange(len(fit.partition.change_points))
     moves = []
     for times in (midpoints(fit), fit.observed.times[fit.partition.edges[2:] - 1]):
@@ -48,7 +48,7 @@ def sizes(fit: Fit) -> Floats:
 
 
 def t_statistics(fit: Fit) -> Floats:
-    """Return the size of each change's jump, and of its change of slope, over their errors; NaN if there is none."""
+    """Return each jump and each change of slope in standard errors, or NaN where there is none."""
     times = midpoints(fit)
     degrees = np.maximum(fit.partition.degrees[:-1], fit.partition.degrees[1:])
     statistics = []
@@ -62,23 +62,24 @@ def t_statistics(fit: Fit) -> Floats:
 
 
 def ordinary_p_values(fit: Fit) -> Floats:
-    """Return the p-value of each change, had its place been known: a t-test, doubled if there are two to make."""
+    """Return the p-value of each change, had its place been known: a t-test, with Bonferroni's factor."""
     question = fit.observed.question
     p_values = 2 * stdtr(fit.independent_freedom, -t_statistics(fit))
     if question.changes_in != "mean":
         of_spread = 2 * stdtr(np.inf, -np.sqrt(spread_gains(fit)))
         p_values = np.vstack([p_values, of_spread]) if question.changes_in == "both" else of_spread[None]
     n_tests = np.isfinite(p_values).sum(axis=0)
-    # A slope on one side only was chosen because it stood out, which makes the two sides differ by chance too.
+    # A slope on one side only was chosen because it stood out, which makes the two sides differ by chance
+    # too.
     n_tests = np.where(np.diff(fit.partition.degrees) != 0, CHOSEN_SLOPE * n_tests, n_tests)
     return np.minimum(n_tests * np.nanmin(p_values, axis=0), 1.0)
 
 
 def spread_gains(fit: Fit) -> Floats:
-    """Return Bartlett's statistic for equal variances on the two sides of each change, allowing for heavy tails.
+    """Return Bartlett's statistic for equal variances across each change, allowing for heavy tails.
 
-    In Gaussian noise it is χ² with one degree of freedom. In other noise it is larger, by half the variance of
-    the squared standardised residuals (Box, 1953).
+    In Gaussian noise it is χ² with one degree of freedom. In other noise it is larger, by half the variance
+    of the squared standardised residuals (Box, 1953).
     """
     weights, lengths = fit.observed.weights, fit.partition.lengths
     variances = np.maximum(fit.segment_variances(weights), fit.observed.least_variance)

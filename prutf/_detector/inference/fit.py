@@ -28,6 +28,7 @@ class Fit:
     account: Account
     partition: Partition
     is_kink: Flags
+    is_outline: bool = False  # An outline describes the picture, so it takes no weights from the noise.
 
     @cached_property
     def outliers(self) -> Ints:
@@ -46,7 +47,7 @@ class Fit:
 
     @cached_property
     def weights(self) -> Floats:
-        weights = self.account.series.weights.copy()
+        weights = (self.observed if self.is_outline else self.account.series).weights.copy()
         weights[self.outliers] = 0.0
         return weights
 
@@ -114,10 +115,10 @@ class Fit:
             return noise.variance / series.weights
         if not noise.has_one_variance:
             return self.segment_variances(series.weights).repeat(self.partition.lengths) / series.weights
-        variance = float(self.weights @ self.residuals**2) / self.freedom
+        variance = float(series.weights @ self.residuals**2) / self.freedom
         if noise.rho:
-            # Residuals understate correlated noise, since the pieces absorb some of it. The account allows for
-            # that, so its variance is only scaled up by what clipping took.
+            # Residuals understate correlated noise, since the pieces absorb some of it. The account allows
+            # for that, so its variance is only scaled up by what clipping took.
             clipped = residuals(series, self.account.partition)
             seen = float(clipped @ clipped) / max(len(series) - self.account.partition.n_coefficients, 1)
             variance = noise.variance * max(variance / max(seen, series.least_variance), 1.0)
@@ -133,7 +134,7 @@ class Fit:
 
 
 def gaps_between_pieces(pieces: Pieces, numbers: Ints) -> tuple[Floats, Floats]:
-    """Return how far the later piece lies above the earlier, at the observations before and after each change."""
+    """Return how far the later piece lies above the earlier, just before and just after each change."""
     change_points = pieces.partition.change_points[numbers]
     before, after = pieces.times[change_points - 1], pieces.times[change_points]
     return (

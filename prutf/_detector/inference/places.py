@@ -108,7 +108,7 @@ def _locate_change(account: Account, splits: Splits, costs: list[Costs], j: int)
 
 
 def _probabilities(gaps: Floats, places: Ints, costs: Floats) -> tuple[int, Floats]:
-    """Return the first place worth counting, and the probability of each from there, by interpolating costs."""
+    """Return the first place worth counting, and the interpolated probability of each from there."""
     costs = costs - costs.min()
     alive = np.flatnonzero(costs < NEGLIGIBLE)
     low, high = max(alive[0] - 1, 0), min(alive[-1] + 1, len(places) - 1)
@@ -142,14 +142,14 @@ def _cost_of_meeting(account: Account, splits: Splits, j: int) -> Floats:
 
 
 def _piece_at(fits: Fits, entries: tuple[int, Ints], degree: int, times: Floats) -> tuple[Floats, Floats]:
-    """Return the value of each span's level or line at these times, and its variance in noise of variance 1."""
+    """Return the value of each span's level or line at these times, and its variance in unit noise."""
     distances = degree * (times - fits.centre[entries])
     values = fits.level[entries] + fits.slope[entries] * distances
     return values, 1 / fits.information[0][entries] + distances**2 / fits.information[1][entries]
 
 
 def _locate_kinks(account: Account) -> list[Place]:
-    """Place each kink of a broken line at its posterior mean: the fit's error grows as the square of a miss."""
+    """Place each kink of a broken line at its posterior mean, since a miss costs its square."""
     series, change_points = account.series, account.partition.change_points
     every_gain = kink_gains(
         whitened_points(series, account.noise), change_points, series.question.shortest(1)

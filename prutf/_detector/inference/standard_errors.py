@@ -37,7 +37,7 @@ def errors_at(fit: Fit, covariances: Floats, segments: Ints, times: Floats, deri
 
 
 def errors_across(fit: Fit, times: Floats, derivative: int) -> Floats:
-    """Return the standard error of the step in this derivative at each change. The noise runs on through it."""
+    """Return the standard error of the step in this derivative at each change."""
     n_changes = len(times)
     errors = np.zeros(n_changes)
     for first in range(min(n_changes, 2)):  # Every second change at once, since those share no segment.
@@ -55,7 +55,7 @@ def errors_across(fit: Fit, times: Floats, derivative: int) -> Floats:
 
 
 def _shares_unlike_the_season(fit: Fit, influence: Floats, starts: Ints) -> Floats:
-    """Return 1 - R² of each stretch's influence on the season's waves, by which a joint fit divides a variance."""
+    """Return 1 - R² of each stretch's influence on the season. A joint fit divides a variance by it."""
     times, shares = fit.observed.times, np.ones(len(starts))
     for cycle in fit.season.cycles:
         if np.ptp(times) > MANY_CYCLES * cycle.period:

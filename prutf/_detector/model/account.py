@@ -94,7 +94,7 @@ class Search(Protocol):
         """Return the best account from this start."""
 
     def rules_out(self, gain: Callable[[Floats], float]) -> bool:
-        """Say whether a model can be skipped, given what it would `gain` on the residuals of independent noise."""
+        """Say whether a model can be skipped, given what it would `gain` on the simplest one's residuals."""
 
 
 NoiseModel = Callable[[Series, Search], list[Account]]

@@ -28,7 +28,7 @@ class Correlation(Protocol):
 
     @property
     def innovation(self) -> float:
-        """The share of an observation's variance that its neighbours before it cannot predict, or a little less."""
+        """The share of an observation's variance that the past cannot predict, or a little less."""
 
     def times(self, vectors: Floats, gaps: Floats) -> Floats:
         """Multiply each row of `vectors` by the correlation matrix of observations with these gaps."""

@@ -14,9 +14,11 @@ from prutf._input.validation import Floats, Ints
 CHOICE_PENALTY = 2.0
 # Lines can trace any smooth curve, so a slope that is optional must do better than that: odds of 1 in 12.
 SLOPE_PENALTY = 5.0
-# What a later change pays beyond its place. With no order given, its piece is also a choice, of level or line.
+# What a later change pays beyond its place. Each coefficient after the level is a choice as well, and so is
+# "level or line" when no order is given.
 CHANGE_PENALTY = 1.0
-# However little of the series' variance the noise leaves to the signal, the prior allows this share of the noise's.
+# However little of the series' variance the noise leaves to the signal, the prior allows this share of the
+# noise's.
 FAINTEST_SIGNAL = 0.2
 LARGEST_GAIN = 2000.0  # The chance of such a gain is 0 in double precision.
 
@@ -92,10 +94,11 @@ def first_penalty(series: Series, rho: float) -> float:
 
 
 def later_penalty(series: Series, j: int | Ints, rho: float = 0.0) -> Floats:
-    """Return the penalty of the j-th change, which falls with j: the j changes could have come in any order."""
+    """Return the penalty of the j-th change, which falls with j: j changes can come in any order."""
     question = series.question
     gain = critical_gain(len(series), 1, question.alpha, rho)
-    choice = CHANGE_PENALTY + (CHOICE_PENALTY if question.order is None else 0.0)
+    n_choices = 1 if question.order is None else question.order
+    choice = CHANGE_PENALTY + CHOICE_PENALTY * n_choices
     return np.maximum(gain - 2 * np.log(j) + choice, CHOICE_PENALTY)
 
 
@@ -113,8 +116,9 @@ def total_penalty(series: Series, partition: Partition, rho: float, variance: fl
 def regular_saving(series: Series, partition: Partition, variance: float) -> float:
     """Return how much less the changes cost if the segments' lengths repeat, singly or in pairs.
 
-    Levels that repeat their lengths are taken to repeat their steps too. Each later one is then as predictable as
-    noise of this `variance` allows, and gets back the part of its Occam term that the series' range cost.
+    Levels that repeat their lengths are taken to repeat their steps too. Each later one is then as
+    predictable as noise of this `variance` allows, and gets back the part of its Occam term that the series'
+    range cost.
     """
     for_places = max(_saving_if_regular(series, partition, 1), _saving_if_regular(series, partition, 2))
     if for_places <= 0:
@@ -128,8 +132,9 @@ def regular_saving(series: Series, partition: Partition, variance: float) -> flo
 def _saving_if_regular(series: Series, partition: Partition, lag: int) -> float:
     """Return how much less the places cost if each segment is expected to be as long as the one `lag` before.
 
-    Stairs and teeth are like that. The misses get a Laplace distribution, whose scale b is fitted and costs
-    2 log n. Each place then costs 2 log(2 e b), instead of the 2 log(e n / k) of a place that could be anywhere.
+    Stairs and teeth are like that. The misses get a Laplace distribution, whose scale b is fitted and costs 2
+    log n. Each place then costs 2 log(2 e b), instead of the 2 log(e n / k) of a place that could be
+    anywhere.
     """
     lengths = partition.lengths[1:-1]  # The ends of the series cut the first and last segments short.
     misses = np.abs(lengths[lag:] - lengths[:-lag])

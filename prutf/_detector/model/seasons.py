@@ -46,7 +46,7 @@ class Cycle:
         return closed[index] + (position - before) * np.diff(closed)[index]
 
     def improved(self, errors: Floats, times: Floats) -> "Cycle":
-        """Add to the cycle what it can explain of these errors, by least squares on their mean at each phase."""
+        """Add to the cycle what it can explain of these errors, from their mean at each phase."""
         size = len(self.profile)
         phases: Ints = np.rint(self._positions(times)).astype(np.intp) % size
         counts = np.bincount(phases, minlength=size)
@@ -134,7 +134,7 @@ def coefficients_penalty(gain: Floats | float, count: Floats | int) -> Floats:
 
 
 def phases_penalty(n: int, n_phases: float) -> float:
-    """Return what a value for each phase costs: Schwarz's log of the observations behind each, plus 1 as above."""
+    """Return what a value for each phase costs: log of the observations behind each, plus 1 as above."""
     return (n_phases - 1) * (1 + math.log1p(n / n_phases))
 
 

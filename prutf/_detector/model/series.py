@@ -84,7 +84,7 @@ class Series:
         return replace(self, values=errors, question=question, least_prior_variance=self.prior_variance)
 
     def allowed(self, places: Ints) -> Ints:
-        """Return these places as edges: sorted, with 0, n and the known changes, and parting no equal times."""
+        """Return these places as edges: sorted, with 0, n and the known changes, and parting no ties."""
         n = len(self)
         inner = places[(places > 0) & (places < n)]
         if self.has_ties:

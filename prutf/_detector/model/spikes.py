@@ -68,7 +68,7 @@ def clip_spikes(values: Floats, weights: Floats, question: Question) -> Clipped:
 
 
 def _median_step(steps: Floats, firsts: Ints, count: int) -> Floats:
-    """Return the median of `count` steps from each of the `firsts`, or of the nearest such run that exists."""
+    """Return the median of `count` steps from each of the `firsts`, or of the nearest such run."""
     count = min(count, len(steps))
     runs = steps[firsts.clip(0, len(steps) - count)[:, None] + np.arange(count)]
     return np.sort(runs, axis=1)[:, count // 2]

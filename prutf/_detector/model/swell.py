@@ -1,7 +1,8 @@
 """A slow swell beneath white noise.
 
-Each prediction then draws on the whole past, so the costs of spans are no running totals. The models that use a
-swell search under simpler noise, which stands in for it, and then score the changes that they found exactly.
+Each prediction then draws on the whole past, so the costs of spans are no running totals. The models that use
+a swell search under simpler noise, which stands in for it, and then score the changes that they found
+exactly.
 """
 
 import math
@@ -19,14 +20,19 @@ from prutf._detector.model.series import Partition, Series
 from prutf._detector.model.spans import Fits, design, solve, sum_products
 from prutf._input.validation import Floats, Ints
 
-# Times log n. A swell and many faint changes look alike, and this sides with the changes.
-SWELL_PENALTY = 4.0
+# Times log n. Schwarz's criterion would charge 2 for a swell's two parameters. But a swell and many faint
+# changes look alike, and this sides with the changes: the more so if the user expects them and gave the
+# order.
+SWELL_PENALTY = 3.0
+SWELL_PENALTY_WITH_ORDER = 4.0
 # The swell is fitted to at most this many observations, which is plenty for two parameters.
 ENOUGH_OBSERVATIONS = 2000
-# The grid of swells: they last up to 2^20 steps, or 2^10 with two lags, beyond which rounding error takes over.
+# The grid of swells: they last up to 2^20 steps, or 2^10 with two lags, beyond which rounding error takes
+# over.
 SLOWEST = {1: 20, 2: 10}
-# Their innovations have from 4^-15 to 4 times the white noise's variance. Beyond that, one part is negligible.
-ROUGHNESSES = range(-15, 2)
+# Their innovations have from 4^-15 to 4 times the white noise's variance. Beyond that, one part is
+# negligible.
+LEAST_ROUGHNESS = -15
 
 
 @dataclass(frozen=True)
@@ -37,8 +43,8 @@ class Swell:
     share: float
 
     @classmethod
-    def on_grid(cls, lags: int, slowness: int, roughness: int) -> "Swell":
-        """Return a swell that lasts about 2^slowness steps, whose innovations are 4^roughness of the white noise.
+    def on_grid(cls, lags: int, slowness: float, roughness: float) -> "Swell":
+        """Return a swell of about 2^slowness steps, with innovations 4^roughness of the white noise.
 
         With one lag it is jagged, like a random walk. With two, whose roots are ρ and ρ², it is smooth.
         """
@@ -65,7 +71,8 @@ class Swell:
         """Return the standardised innovations of each row of `columns`, and the innovations' variances.
 
         Let the banded matrix A subtract the swell's prediction. What is left has the banded covariance matrix
-        share V + (1 - share) A Aᵀ, whose Cholesky factor finishes the job. This is the Kalman filter, in LAPACK.
+        share V + (1 - share) A Aᵀ, whose Cholesky factor finishes the job. This is the Kalman filter, in
+        LAPACK.
         """
         lags = self.slow.lags
         prediction = self.slow.predict(gaps, delayed(gaps, 1))
@@ -105,6 +112,12 @@ class SwellNoise(GaussianNoise):
         return replace(self, correlation=swell)
 
 
+def swell_penalty(series: Series) -> float:
+    """Return -2 log of the prior odds of a swell against white noise."""
+    factor = SWELL_PENALTY if series.question.order is None else SWELL_PENALTY_WITH_ORDER
+    return factor * math.log(len(series))
+
+
 def fit_swell(series: Series, partition: Partition, lags: int) -> Swell:
     """Return the swell under which the residuals are the most likely, by walking downhill on the grid."""
     errors = residuals(series, partition)[:ENOUGH_OBSERVATIONS]
@@ -115,9 +128,9 @@ def fit_swell(series: Series, partition: Partition, lags: int) -> Swell:
     freedom = max(len(errors) - n_coefficients.sum(), 1)
 
     @cache
-    def cost(point: tuple[int, int]) -> float:
+    def cost(point: tuple[float, float]) -> float:
         slowness, roughness = point
-        if not 1 <= slowness <= SLOWEST[lags] or roughness not in ROUGHNESSES:
+        if not 1 <= slowness <= SLOWEST[lags] or not LEAST_ROUGHNESS <= roughness <= 1:
             return math.inf
         swell = Swell.on_grid(lags, slowness, roughness)
         (whitened, constant), variances = swell.whiten(columns, gaps)
@@ -127,14 +140,16 @@ def fit_swell(series: Series, partition: Partition, lags: int) -> Swell:
         occam = occam_penalty(np.add.reduceat(constant**2, starts), variance, series.prior_variance)
         return float(misfit + n_coefficients @ occam)
 
-    point = (4, -2 * lags)
-    while True:
+    def downhill(point: tuple[float, float], step: float) -> tuple[float, float]:
         slowness, roughness = point
-        best = min([(slowness + 1, roughness), (slowness - 1, roughness)], key=cost)
-        best = min([best, (slowness, roughness + 1), (slowness, roughness - 1)], key=cost)
-        if cost(best) > cost(point) - 1:  # A gain of less than 1 is no evidence for another step.
-            return Swell.on_grid(lags, *min(best, point, key=cost))
-        point = best
+        across = [(slowness + step, roughness), (slowness - step, roughness)]
+        up = [(slowness, roughness + step), (slowness, roughness - step)]
+        return min([point, *across, *up], key=cost)
+
+    point = (4.0, -2.0 * lags)
+    while cost(downhill(point, 1)) < cost(point) - 1:  # A gain of less than 1 is no evidence for a step.
+        point = downhill(point, 1)
+    return Swell.on_grid(lags, *downhill(downhill(point, 1), 1 / 2))
 
 
 def _restarted(series: Series, edges: Ints) -> Floats:

@@ -35,13 +35,13 @@ def alternate(series: Series, noise: Noise, candidates: Ints, give_up_above: flo
 
 
 def if_regular(series: Series, noise: Noise, candidates: Ints) -> Account:
-    """Return the changes that would pay if they turned out to be evenly spaced, so that their places came cheap."""
+    """Return the changes that would pay if they proved evenly spaced, which makes their places cheap."""
     partition = best_partition(partial(span_costs, series, noise), candidates, REGULAR_PENALTY)
     return account_of(series, noise, partition)
 
 
 def prune(account: Account) -> Account:
-    """Drop the changes that an approximate search found, but that do not pay their penalty in the exact score."""
+    """Drop the changes of an approximate search that do not pay their penalty in the exact score."""
     series = account.series
     while len(account.partition.change_points) > len(series.question.known):
         edges = account.partition.edges

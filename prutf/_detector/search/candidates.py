@@ -50,7 +50,7 @@ def candidate_edges(series: Series, fewest: int = FEWEST_CANDIDATES) -> Ints:
 
 
 def _scan(values: Floats, weights: Floats, order: int, strengths: Floats) -> None:
-    """Raise `strengths` at the best split of each window, to its gain over that of noise at the same scale."""
+    """Raise `strengths` at the best split of each window, to its gain over the noise's at that scale."""
     contrasts, residual_maker = standardised_bridge(order)
     width = residual_maker.shape[0]
     sums, totals, size = values * weights, weights, 1
@@ -59,7 +59,9 @@ def _scan(values: Floats, weights: Floats, order: int, strengths: Floats) -> Non
         # Mirrored ends let the windows reach the first and last points, and make room at the coarsest scale.
         padded = np.pad(means, (1, width // 2), mode="reflect", reflect_type="odd" if order else "even")
         windows = np.ascontiguousarray(sliding_window_view(padded, width)[:: width // 2].T)
-        gains = sum(np.square(coordinate @ windows) for coordinate in contrasts)
+        gains = np.square(contrasts[0] @ windows)
+        for coordinate in contrasts[1:]:
+            gains += np.square(coordinate @ windows)
         best = gains.max(axis=0)
         typical = np.median(best[:: 1 + len(best) // 500]) + 1e-12 * best.max() + np.finfo(float).tiny
         # Among thousands of windows, only those well above the typical one could become candidates.

@@ -58,8 +58,8 @@ def kink_penalty(series: Series, noise: Noise) -> float:
 def _total_penalty(series: Series, n_kinks: int, noise: Noise) -> float:
     """Return the penalties of the kinks that are not known.
 
-    Those already allow for a kink that is as faint as the noise. After the first, each also pays the Occam terms
-    by which a stronger signal makes its height and its place less certain beforehand.
+    Those already allow for a kink that is as faint as the noise. After the first, each also pays the Occam
+    terms by which a stronger signal makes its height and its place less certain beforehand.
     """
     penalties = (n_kinks - len(series.question.known)) * kink_penalty(series, noise)
     penalties -= 2 * math.lgamma(1 + n_kinks - len(series.question.known))  # They could come in any order.

@@ -27,8 +27,8 @@ from prutf.polynomials import detrend
 
 # Times log n, for a period that the calendar names: as much as a change, whose place is one of n.
 CALENDAR_PENALTY = 2.0
-# Any other period might instead be regular stairs, teeth or a zigzag, or a cycle of uneven length. To side with
-# those, it also pays for each swing about what two changes would, up to so many swings.
+# Any other period might instead be regular stairs, teeth or a zigzag, or a cycle of uneven length. To side
+# with those, it also pays for each swing about what two changes would, up to so many swings.
 PENALTY_PER_SWING = 20.0
 MANY_SWINGS = 6
 # The highest peak of the periodogram may be the season's own frequency, or up to this multiple of it.
@@ -81,7 +81,8 @@ def propose_season(times: Floats, values: Floats, question: Question) -> Season:
                 break
         earlier = season.cycles
         season = backfit(Season((*earlier, proposal.cycle)), times, values, fit_line)
-        # Strong harmonics leak into their neighbours and hide weak ones. So look again, now that they are gone.
+        # Strong harmonics leak into their neighbours and hide weak ones. So look again, now that they are
+        # gone.
         remainder = Periodogram(times, values - season(times))
         more = remainder.propose(proposal.cycle.period, 0.0)
         if more.saving > 0 and more.cycle.n_coefficients > proposal.cycle.n_coefficients:
@@ -99,7 +100,7 @@ def _without_jumps(values: Floats) -> Floats:
 
 
 class Periodogram:
-    """The power at each frequency, of a series that is put on even steps and flattened by its lag-one correlation."""
+    """The power at each frequency, of a series put on even steps and flattened by its correlation."""
 
     def __init__(self, times: Floats, values: Floats) -> None:
         steps = times[0] + np.arange(int(times[-1] - times[0]) + 1)
@@ -113,7 +114,7 @@ class Periodogram:
         self.power = np.abs(rfft(self.values, self.size)) ** 2
 
     def gains(self, frequencies: Floats) -> Floats:
-        """Return what a wave gains at each frequency. The median of exponential powers is log 2 of their mean."""
+        """Return what a wave gains at each frequency. The median power of noise is log 2 of its mean."""
         around = frequencies[:, None] + np.arange(-NEIGHBOURS, NEIGHBOURS + 1) / self.n
         folded = np.abs(around - np.rint(around))
         power = self.power[np.minimum(np.rint(folded * self.size).astype(np.intp), len(self.power) - 1)]
@@ -155,7 +156,7 @@ class Periodogram:
         return float(found.x)
 
     def rounded(self, period: float) -> float:
-        """Return the period as a whole number, if that slips by under a tenth of a cycle in the whole series."""
+        """Return the period as a whole number, if that slips by under a tenth of a cycle in all."""
         slip = self.n * abs(1 / period - 1 / round(period))
         return float(round(period)) if slip < 0.1 else period
 

@@ -37,7 +37,7 @@ class Searcher:
         return account
 
     def rules_out(self, gain: Callable[[Floats], float]) -> bool:
-        """Say whether a model can be skipped: the simplest leaves residuals on which it would gain too little."""
+        """Say whether a model can be skipped: it would gain too little on the simplest one's residuals."""
         n = len(self.prepared)
         if n < LONG_SERIES or self.prepared.question.noise != "auto":
             return False

@@ -144,7 +144,12 @@ def test_a_span_with_its_own_spread_matches_an_integral_over_the_variance(degree
 
 def start_of(model, series):
     """Return the series and the noise from which a model would start its search."""
-    return model.accounts(series, lambda series, noise: (series, noise))[0]
+
+    def search(series, noise):
+        return series, noise
+
+    search.rules_out = lambda gain: False
+    return model.accounts(series, search)[0]
 
 
 @pytest.mark.parametrize("step", [1.0, 0.25])

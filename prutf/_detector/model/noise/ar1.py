@@ -37,7 +37,7 @@ class AR1Noise(GaussianNoise):
 
 
 def accounts(series: Series, search: Search) -> list[Account]:
-    """Search from both sides: as if changes caused none of the correlation, and as if they caused all they can."""
+    """Search as if changes caused none of the correlation, and as if they caused all that they can."""
     if series.has_ties or search.rules_out(gain):
         return []
     as_if_unchanged, robust = unchanged_start(series), robust_start(series)

@@ -49,7 +49,8 @@ def accounts(series: Series, search: Search) -> list[Account]:
     if len(values) < 2:
         return []
     shares = counts / len(series)
-    # Gaussian scores are densities, less their constant log 2π. A probability over its cell's width is one too.
+    # Gaussian scores are densities, less their constant log 2π. A probability over its cell's width is one
+    # too.
     widths = np.gradient(values)
     entropy = float(shares @ np.log(widths**2 / (2 * np.pi * shares**2)))
     # Schwarz's criterion charges log n for each probability, beyond the two that a mean and variance fix.

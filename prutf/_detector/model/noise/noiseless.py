@@ -45,7 +45,8 @@ def _exact_partition(series: Series, order: int) -> Partition | None:
     n, question = len(series), series.question
     shortest = question.shortest(order) if order in question.degrees else max(question.shortest(0), order + 2)
     level = 2 * rounding_level(series.values)
-    # Noise that is merely held for a few readings is no signal, so pieces must average twice the least length.
+    # Noise that is merely held for a few readings is no signal, so pieces must average twice the least
+    # length.
     most_changes = max(4, n / (2 * order + 4))
     edges = [0]
     for window in _broken_windows(series, order, level):

@@ -68,7 +68,7 @@ class OwnSpreadNoise(GaussianNoise):
 
 
 def accounts(series: Series, search: Search) -> list[Account]:
-    """Return the changes of mean or spread, in independent noise and in AR(1) noise, as far as each is allowed."""
+    """Return the changes of mean or spread, in independent noise and, if it shows, in AR(1) noise."""
     starts = []
     if series.question.noise != "ar1":
         starts.append(OwnSpreadNoise(variance=independent.start(series).variance))

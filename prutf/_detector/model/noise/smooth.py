@@ -3,13 +3,12 @@
 Without this account, lines that merely trace a curve would win, and each bend would pass for a tested change.
 """
 
-import math
 from dataclasses import replace
 
 from prutf._detector.model.account import Account, Search, least_score
 from prutf._detector.model.noise import ar1
 from prutf._detector.model.series import Series
-from prutf._detector.model.swell import SWELL_PENALTY, SwellNoise
+from prutf._detector.model.swell import SwellNoise, swell_penalty
 
 # A curve that stands clear of its noise leaves neighbours at least this correlated about one straight line.
 LEAST_CORRELATION = 0.7
@@ -27,7 +26,7 @@ def accounts(series: Series, search: Search) -> list[Account]:
     jagged = ar1.unchanged_start(series)
     if jagged.rho < LEAST_CORRELATION or ar1.leaves_no_memory(series):
         return []
-    penalty = SWELL_PENALTY * math.log(len(series))
+    penalty = swell_penalty(series)
     noise = SwellNoise(name="smooth", notes=(NOTE,), variance=1.0, penalty=penalty, lags=2, stand_in=jagged)
     with_no_change = replace(noise, stand_in=replace(jagged, variance=OVERWHELMING * jagged.variance))
     return [least_score([search(series, noise), search(series, with_no_change)])]

@@ -51,7 +51,7 @@ def accounts(series: Series, search: Search) -> list[Account]:
 
 
 def gain(errors: Floats) -> float:
-    """Return about what a spread of its own would save in the most unusual stretch, beyond what chance gives."""
+    """Return about what a spread of its own would save in the most unusual stretch, beyond chance."""
     variances, size, most = errors**2 / np.mean(errors**2), 1, 0.0
     while len(variances) >= 4:
         variances, size = (variances[:-1:2] + variances[1::2]) / 2, 2 * size
