@@ -24,7 +24,7 @@ OBSERVATIONS_PER_CANDIDATE = 200
 MOST_CANDIDATES = 400
 MANY_WINDOWS = 1000
 # An even grid of this many places is added, so that no long stretch is without a candidate.
-GRID = 12
+GRID = 24
 
 
 def candidate_edges(series: Series, fewest: int = FEWEST_CANDIDATES) -> Ints:
