@@ -25,6 +25,8 @@ from prutf._input.validation import Floats, Ints
 # order.
 SWELL_PENALTY = 3.0
 SWELL_PENALTY_WITH_ORDER = 4.0
+# In fewer observations than this, a swell could mimic any shape, such as a plain kink.
+FEWEST_OBSERVATIONS = 30
 # The swell is fitted to at most this many observations, which is plenty for two parameters.
 ENOUGH_OBSERVATIONS = 2000
 # The grid of swells: they last up to 2^20 steps, or 2^10 with two lags, beyond which rounding error takes
@@ -110,6 +112,11 @@ class SwellNoise(GaussianNoise):
     def with_correlation_of(self, series: Series, partition: Partition) -> "SwellNoise":
         swell = series.remember((self.lags, partition.key), lambda: fit_swell(series, partition, self.lags))
         return replace(self, correlation=swell)
+
+
+def can_have_a_swell(series: Series) -> bool:
+    """Say whether the series is long enough, has an order in time, and leaves the size of its noise open."""
+    return len(series) >= FEWEST_OBSERVATIONS and not series.has_ties and series.question.sigma is None
 
 
 def swell_penalty(series: Series) -> float:

@@ -10,7 +10,7 @@ from prutf._detector.model.account import Account, Search, least_score
 from prutf._detector.model.gaussian import GaussianNoise
 from prutf._detector.model.noise import ar1, independent
 from prutf._detector.model.series import Series
-from prutf._detector.model.swell import SwellNoise, swell_penalty
+from prutf._detector.model.swell import SwellNoise, can_have_a_swell, swell_penalty
 
 # How many times stronger than its white part the noise is taken to be, in each of the searches.
 INFLATIONS = (3, 12, 100, 3000)
@@ -18,7 +18,7 @@ NOTE = "Allowed for correlation: a slow swell beneath independent noise."
 
 
 def accounts(series: Series, search: Search) -> list[Account]:
-    if series.has_ties or series.question.sigma is not None or len(series) < 4 or search.rules_out(ar1.gain):
+    if not can_have_a_swell(series) or search.rules_out(ar1.gain):
         return []
     if ar1.leaves_no_memory(series):
         return []

@@ -8,7 +8,7 @@ from dataclasses import replace
 from prutf._detector.model.account import Account, Search, least_score
 from prutf._detector.model.noise import ar1
 from prutf._detector.model.series import Series
-from prutf._detector.model.swell import SwellNoise, swell_penalty
+from prutf._detector.model.swell import SwellNoise, can_have_a_swell, swell_penalty
 
 # A curve that stands clear of its noise leaves neighbours at least this correlated about one straight line.
 LEAST_CORRELATION = 0.7
@@ -18,10 +18,9 @@ NOTE = "Allowed for correlation: a smooth curve beneath independent noise."
 
 
 def accounts(series: Series, search: Search) -> list[Account]:
-    question = series.question
-    if question.order is not None:  # The user has said that polynomial pieces describe the series.
+    if series.question.order is not None:  # The user has said that polynomial pieces describe the series.
         return []
-    if series.has_ties or question.sigma is not None or len(series) < 4 or search.rules_out(ar1.gain):
+    if not can_have_a_swell(series) or search.rules_out(ar1.gain):
         return []
     jagged = ar1.unchanged_start(series)
     if jagged.rho < LEAST_CORRELATION or ar1.leaves_no_memory(series):
