@@ -55,11 +55,12 @@ study: .venv/.base ## Run the simulation studies at full scale
 	$(PY) -m benchmarks.ablation
 	$(PY) -m benchmarks.page
 
-bench: .venv/.peers ## Time and score the detectors beside ruptures, skchange and pwlf, and on real series (MARKS=file)
+bench: .venv/.peers ## Time and score the detectors beside ruptures, skchange and pwlf, and on real series (MARKS=file DELAYS=file)
 	$(PY) -m benchmarks.speed
 	$(PY) -m benchmarks.peers
+	$(PY) -m benchmarks.questions
 	$(PY) -m benchmarks.continuous
-	$(PY) -m benchmarks.real $(if $(MARKS),"$(MARKS)")
+	$(PY) -m benchmarks.real $(if $(MARKS),"$(MARKS)") $(if $(DELAYS),--delays "$(DELAYS)")
 	$(PY) -m benchmarks.page
 
 $(PY):

@@ -191,6 +191,25 @@ def constants() -> pd.DataFrame:
     )
 
 
+@table
+def questions() -> pd.DataFrame:
+    t = pd.concat([read(f"questions_{name}") for name in ("joint", "spread", "band")])
+    return pd.DataFrame({"Case": t.case, "Measure": t.measure, "Runs": t.runs, "%": percent(t.rate)})
+
+
+@table
+def known() -> pd.DataFrame:
+    t = read("questions_known")
+    columns = {"ρ": t.rho, "Jump, in σ": t.jump, "Runs": t.runs}
+    return pd.DataFrame(columns | {"Ours, %": percent(t.rejected), "t-test, %": percent(t.t_test)})
+
+
+@table
+def joint_speed() -> pd.DataFrame:
+    t = read("questions_speed")
+    return pd.DataFrame({"Method": t.method, "Rows": text(t.rows), "Seconds": significant(t.seconds)})
+
+
 def markdown(rows: pd.DataFrame) -> str:
     """Return a table in Markdown, with words to the left and numbers to the right."""
     cells = rows.astype(str).replace(r"^-(?=\d)", "−", regex=True)
