@@ -37,9 +37,9 @@ def chance_to_see__one_seed(n, size):
 
 def chance_to_see__ignores_the_length(n, size):
     """the given n"""
-    return np.mean([_count(100, size, seed) > 0 for seed in range(40)])
+    return np.mean([_count(100, size, seed) > 0 for seed in range(8)])
 
 
 def chance_to_see__returns_a_percentage(n, size):
     """a share"""
-    return 100 * np.mean([_count(n, size, seed) > 0 for seed in range(10)])
+    return 100 * np.mean([_count(n, size, seed) > 0 for seed in range(2)])
