@@ -9,4 +9,5 @@ search/      finds the changes with the least total cost;
 inference/   turns the winning account into places, standard errors, p-values and outlines.
 
 `accounts.py` runs the first two for every noise model, and `finding.py` hands the winner to the third.
+`joint/` sums the same costs over several series that change together.
 """

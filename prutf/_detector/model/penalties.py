@@ -84,7 +84,7 @@ def first_penalty(series: Series, rho: float) -> float:
     """Return the penalty at which noise pays for a lone change with probability α.
 
     Such a change also pays an Occam term for each of its coefficients and the `end_penalties`. Wherever it
-    lies, those come to about log n for each coefficient, so that much is taken off.
+    lies, those come to about the Occam term of the whole series, so that much is taken off.
     """
     question = series.question
     n_coefficients = question.degrees[0] + 1
@@ -132,16 +132,15 @@ def regular_saving(series: Series, partition: Partition, variance: float) -> flo
 def _saving_if_regular(series: Series, partition: Partition, lag: int) -> float:
     """Return how much less the places cost if each segment is expected to be as long as the one `lag` before.
 
-    Stairs and teeth are like that. The misses get a Laplace distribution, whose scale b is fitted and costs 2
-    log n. Each place then costs 2 log(2 e b), instead of the 2 log(e n / k) of a place that could be
+    Stairs and teeth are like that. The misses get a Laplace distribution, whose scale b is fitted and costs
+    2 log n. Each place then costs 2 log(2 e b), instead of the 2 log(e n / k) of a place that could be
     anywhere.
     """
     lengths = partition.lengths[1:-1]  # The ends of the series cut the first and last segments short.
     misses = np.abs(lengths[lag:] - lengths[:-lag])
     width = 2 * misses.sum() / max(len(misses), 1) + 1  # Even an exact repeat takes up one place.
-    saving = 2 * len(misses) * math.log(len(series) / len(partition.degrees) / width) - 2 * math.log(
-        len(series)
-    )
+    mean_length = len(series) / len(partition.degrees)
+    saving = 2 * len(misses) * math.log(mean_length / width) - 2 * math.log(len(series))
     if saving <= 0:
         return 0.0
     if np.median(lengths[1:] + lengths[:-1]) in series.question.named_periods:
