@@ -159,20 +159,6 @@ def kinks_recorded() -> pd.DataFrame:
 
 
 @table
-def kinks_pwlf() -> pd.DataFrame:
-    t = read("kinks_pwlf")
-    cells = text(t.mse, "{:.3f}") + " (" + significant(t.seconds) + ")"
-    return grid({"n": t.n, "Kinks": t.kinks}, t.method, cells)
-
-
-@table
-def kinks_growth() -> pd.DataFrame:
-    t = read("kinks_growth")
-    columns = {"n": text(t.n), "Kinks": t.kinks, "Found": t.found, "Seconds": significant(t.seconds)}
-    return pd.DataFrame(columns | {"MB": text(t.peak_mb)})
-
-
-@table
 def parts() -> pd.DataFrame:
     t = read("ablation")[1:]
     columns = {"Without": t.without, "Moved, %": percent(t.moved)}

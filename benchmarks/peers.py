@@ -17,7 +17,7 @@ from benchmarks.study_design import DETECTORS, RESULTS, SIGNALS
 from prutf import studies
 from prutf.noise import mad_sigma
 
-REPLICATES = 100
+REPLICATES = 30
 CELLS = {"pwc": [1, 3], "teeth": [0.4], "pwl": [1, 3]}
 
 

@@ -17,7 +17,7 @@ from prutf import signals
 SIZES = (2024, 100_000, 1_000_000)
 SLIDER = 300  # A series this long should keep up with a slider.
 BUDGET, TURNS = 0.3, 15  # Seconds spent on repeating one call, and the turns they are spread over.
-PATIENCE = 20.0  # A peer is skipped at a size where it would take longer than this.
+PATIENCE = 6.0  # A peer is skipped at a size where it would take longer than this.
 POWER = {"ruptures": 2}  # With few changes its time grows like the square of n; the others' is linear.
 
 # Each series from its number of points and independent Gaussian noise.
@@ -104,4 +104,4 @@ def growth(repeats: int) -> Rows:
 
 
 if __name__ == "__main__":
-    command(__doc__, {"speed_no_options": (no_options, 3), "speed": (side_by_side, 3), "growth": (growth, 1)})
+    command(__doc__, {"speed_no_options": (no_options, 2), "speed": (side_by_side, 1), "growth": (growth, 1)})

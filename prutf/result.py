@@ -242,7 +242,7 @@ class Result:
 
         The row with the result's own number holds its own changes. The others hold the least-squares changes,
         as `n_changes` gives them. ``score`` is that of `explanations`, with the noise fitted afresh, less the
-        result's own. Lower is better, and a rival within about 5 is a close call. An outline has its own
+        result's own. Lower is better, and a rival within about 10 is a close call. An outline has its own
         score: the sum of squares, in units that make a turn cost 10, plus the penalties. The counts include
         any known changes, and start at their number.
 
