@@ -115,8 +115,7 @@ def test_a_bad_command_writes_nothing(command, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.xfail(reason="The wave's crowded start uses up the candidates.", strict=False)
-def test_the_default_detector_finds_the_clear_wave():
+def test_a_crowded_start_leaves_candidates_for_the_rest_of_the_wave():
     wave = SIGNALS["wave"]
     for seed in range(10):
         found = DETECTORS["refined"](wave.sample(0.2, seed), wave.order).change_points
