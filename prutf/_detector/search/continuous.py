@@ -63,7 +63,8 @@ def _total_penalty(series: Series, n_kinks: int, noise: Noise) -> float:
     """
     penalties = (n_kinks - len(series.question.known)) * kink_penalty(series, noise)
     penalties -= 2 * math.lgamma(1 + n_kinks - len(series.question.known))  # They could come in any order.
-    signal_to_noise = max(series.prior_variance / noise.variance, 1.0)
+    innovation_variance = noise.variance * noise.correlation.innovation
+    signal_to_noise = max(series.prior_variance / innovation_variance, 1.0)
     return penalties + 2 * max(n_kinks - 1, 0) * math.log(signal_to_noise)
 
 

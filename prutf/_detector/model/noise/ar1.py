@@ -20,6 +20,8 @@ GAP_CLASSES_PER_DOUBLING = 8
 
 # Two correlations as close as this lead a search to the same changes.
 SAME_RHO = 0.2
+# Halfway between white noise and a random walk.
+MODERATE_RHO = 0.5
 # Noise with this ρ wanders by itself, so a swell beneath it would show in the very next lags.
 PERSISTENT = 0.99
 PENALTY = 2 * CHOICE_PENALTY  # One choice is the model, and the other its ρ.
@@ -44,6 +46,11 @@ def accounts(series: Series, search: Search) -> list[Account]:
     found = [search(series, as_if_unchanged)]
     if abs(robust.rho - found[0].noise.rho) > SAME_RHO:
         found.append(search(series, robust))
+    if series.question.continuous and robust.rho > MODERATE_RHO:
+        # Kinks, unlike jumps, do affect the differences, so both starts may overstate the correlation.
+        moderate = replace(robust, correlation=autoregression(MODERATE_RHO))
+        variance = variance_of_differences(series, 1) / (2 - 2 * MODERATE_RHO)
+        found.append(search(series, moderate.with_variance(series, variance)))
     return [least_score(found)]
 
 
