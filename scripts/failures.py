@@ -121,8 +121,7 @@ def _reason(statement: ast.stmt, kind: str, message: str, name: str, private: se
         return PRIVATE
     if isinstance(statement, ast.Assert) and kind in ("IndexError", "KeyError"):
         return OUTDATED  # It asks about a change that is no longer reported.
-    # An exercise's check is a function, and raises if it rejects the worked solution.
-    if kind == "AssertionError" and not isinstance(statement, ast.FunctionDef):
+    if kind == "AssertionError":  # An exercise's check raises it too, if it rejects the worked solution.
         return OUTDATED
     return f"{kind}: {message}"
 

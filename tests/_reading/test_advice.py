@@ -4,6 +4,7 @@ import ast
 import csv
 import re
 import shlex
+from types import SimpleNamespace
 import warnings
 from random import Random
 
@@ -129,7 +130,12 @@ def follow_in_python(path):
 def follow_in_a_shell(path, capsys, monkeypatch):
     """Add the first flags of each such message to the command."""
     flags, seen = [], []
-    monkeypatch.setattr(prutf, "detect", lambda series: seen.append(series))
+
+    def detect(series):
+        seen.append(series)
+        return SimpleNamespace(notes=())
+
+    monkeypatch.setattr(prutf, "detect", detect)
     for _ in range(8):
         main(["detect", str(path), *flags])
         texts = [line for line in capsys.readouterr().err.splitlines() if re.search("error|missing", line)]
