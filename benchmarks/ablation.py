@@ -44,8 +44,10 @@ OPTIONS = {
 
 def switches() -> Iterator[tuple[str, AbstractContextManager]]:
     """Yield the name of each part, and a context in which the detector lacks it."""
-    for entry in NOISE_MODELS[1:]:  # The first is independent noise, which a series may always fall back on.
+    for entry in NOISE_MODELS:
         name = entry[0].__module__.rpartition(".")[2]
+        if name == "independent":  # A series may always fall back on it.
+            continue
         others = [other for other in NOISE_MODELS if other is not entry]
         yield f"noise model `{name}`", patch(f"{PACKAGE}.accounts.NOISE_MODELS", others)
     yield "seasons", patch(f"{PACKAGE}.accounts.propose_season", return_value=NO_SEASON)

@@ -34,7 +34,7 @@ ENOUGH_OBSERVATIONS = 2000
 SLOWEST = {1: 20, 2: 10}
 # Their innovations have from 4^-15 to 4 times the white noise's variance. Beyond that, one part is
 # negligible.
-LEAST_ROUGHNESS = -15
+SMOOTHEST = 15
 
 
 @dataclass(frozen=True)
@@ -137,7 +137,7 @@ def fit_swell(series: Series, partition: Partition, lags: int) -> Swell:
     @cache
     def cost(point: tuple[float, float]) -> float:
         slowness, roughness = point
-        if not 1 <= slowness <= SLOWEST[lags] or not LEAST_ROUGHNESS <= roughness <= 1:
+        if not 1 <= slowness <= SLOWEST[lags] or not -SMOOTHEST <= roughness <= 1:
             return math.inf
         swell = Swell.on_grid(lags, slowness, roughness)
         (whitened, constant), variances = swell.whiten(columns, gaps)
