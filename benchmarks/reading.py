@@ -91,7 +91,7 @@ def print_memory(folder: Path) -> None:
     print("| Layout | Rows | File, MB | Peak, MB | Added by reading, MB | Added / file | CPU seconds |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     for name, path, expected in large_files(folder):
-        report = subprocess.check_output([sys.executable, "-c", READ_AND_REPORT, path], text=True)
+        report = subprocess.check_output([sys.executable, "-c", READ_AND_REPORT, path], encoding="utf-8")
         before, peak, seconds, rows, total = map(float, report.split())
         np.testing.assert_allclose([rows, total], [len(expected), expected.sum()])
         size = path.stat().st_size

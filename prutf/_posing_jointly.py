@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from prutf._input.containers import as_table
-from prutf._input.options import Options, checked
 from prutf._input.series import JointObservations, Observations
 from prutf._input.validation import Ints
+from prutf._options import Options, checked
 from prutf._posing import Posed, check_room, pose
 
 

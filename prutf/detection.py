@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from prutf._detector.finding import Finding, find
 from prutf._detector.inference.answer import Answer
 from prutf._detector.inference.outline import wanders
-from prutf._input.options import ALPHA, Options, checked
 from prutf._input.series import Observations, as_observations
 from prutf._input.timeline import Timeline
 from prutf._input.validation import require_length
+from prutf._options import ALPHA, Options, checked
 from prutf._output.progress import progress
 from prutf._path.stopping_rule import stop_path
 from prutf._posing import Posed, check_room, pose

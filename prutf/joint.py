@@ -14,10 +14,10 @@ from prutf._detector.finding import Finding
 from prutf._detector.inference.answer import Answer
 from prutf._detector.inference.outline import wanders
 from prutf._detector.joint.finding import Entry, JointFinding, find_jointly
-from prutf._input.options import ALPHA, Options
 from prutf._input.series import as_joint_observations
 from prutf._input.timeline import Timeline
 from prutf._input.validation import Ints, as_number
+from prutf._options import ALPHA, Options
 from prutf._output import joint_report
 from prutf._output.joint_report import JointSummary
 from prutf._output.progress import progress

@@ -4,9 +4,9 @@ import ast
 import csv
 import re
 import shlex
-from types import SimpleNamespace
 import warnings
 from random import Random
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl

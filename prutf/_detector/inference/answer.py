@@ -7,7 +7,7 @@ import numpy as np
 
 from prutf._detector.inference import changes
 from prutf._detector.inference.fit import Fit, gaps_between_pieces
-from prutf._detector.inference.outline import is_visible, outline, wanders
+from prutf._detector.inference.outline import is_a_wild_step, is_visible, outline, wanders
 from prutf._detector.inference.p_values import searched_p_values
 from prutf._detector.inference.places import Place, estimates, locate
 from prutf._detector.inference.rivals import doubts
@@ -163,6 +163,7 @@ def _outlined(answer: Answer) -> Answer:
     """Replace the answer by an outline through those of its changes that pass their test."""
     hearing = answer.hearing
     passes = answer.p_values <= hearing.observed.question.alpha
+    passes &= ~is_a_wild_step(answer.evidence.account, answer.change_points)
     kept = answer.is_known | (passes & is_visible(answer.evidence.account, answer.change_points))
     number_at = dict(zip(answer.change_points[kept].tolist(), np.flatnonzero(kept).tolist(), strict=True))
     shape = outline(hearing.prepared, answer.change_points[kept])

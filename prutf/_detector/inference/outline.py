@@ -7,6 +7,7 @@ change in it, or dozens. A person marks the turns that each explain a fair share
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import stdtrit
 
 from prutf._detector.model.account import Account, Costs, best_pieces
 from prutf._detector.model.gaussian import GaussianNoise
@@ -28,6 +29,8 @@ OBSERVATIONS_PER_PIECE = 3.0
 INVISIBLE = 1e-6
 # A step that is less than this share of the standard deviation is about a pixel high.
 VISIBLE_STEP = 0.01
+# A change whose own step is more standard deviations than this owes its test to that step.
+LARGE_STEP = 3.0
 # A turn must explain this share of the series' sum of squares.
 TURN_SHARE = 0.01
 # What a turn costs in an outline's score, so that the score reads like any other.
@@ -70,6 +73,27 @@ def is_visible(account: Account, change_points: Ints) -> Flags:
     steps = np.pad(np.diff(series.values), 1, mode="edge")
     beside = (steps[change_points - 1] + steps[change_points + 1]) / 2
     return np.maximum(np.abs(steps[change_points] - beside), roughness) > least
+
+
+def is_a_wild_step(account: Account, change_points: Ints) -> Flags:
+    """Say which changes are one large step, yet no larger than the series' heavy tails make now and then.
+
+    A price has such steps, and the Gaussian test takes them for jumps. So they are held against the largest
+    of n draws from Student's t, whose ν = 4 + 6 / excess kurtosis comes from the series' other steps.
+    """
+    series = account.series
+    if not len(change_points) or series.has_ties:
+        return np.zeros(len(change_points), dtype=bool)
+    steps = np.diff(series.values) * np.sqrt(series.weights[1:] / series.gaps[1:])
+    steps -= np.median(steps)
+    sizes = np.abs(steps[change_points - 1])
+    others = np.delete(steps, change_points[sizes.argmax()] - 1)
+    variance = max(float(np.mean(others**2)), series.least_variance)
+    excess_kurtosis = float(np.mean((others**2 / variance) ** 2)) - 3
+    freedom = 4 + 6 / max(excess_kurtosis, 1 / len(series))
+    scale = np.sqrt(variance * (freedom - 2) / freedom)
+    largest = -stdtrit(freedom, series.question.alpha / (2 * len(series))) * scale
+    return (sizes > LARGE_STEP * np.sqrt(variance)) & (sizes < largest)
 
 
 def outline_scale(series: Series) -> OutlineScale:
