@@ -168,16 +168,6 @@ def parts() -> pd.DataFrame:
 
 
 @table
-def constants() -> pd.DataFrame:
-    t = read("constants")
-    modules, _, names = t.constant[t.moves.isna()].str.rpartition(".").T.to_numpy()
-    listed = pd.Series(names).map("`{}`".format).groupby(modules).agg(", ".join)
-    return pd.DataFrame(
-        {"Module": "`" + listed.index + "`", "Constants that move no answer": listed.to_numpy()}
-    )
-
-
-@table
 def questions() -> pd.DataFrame:
     t = pd.concat([read(f"questions_{name}") for name in ("joint", "spread", "band")])
     return pd.DataFrame({"Case": t.case, "Measure": t.measure, "Runs": t.runs, "%": percent(t.rate)})
