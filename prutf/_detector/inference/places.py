@@ -7,7 +7,6 @@ exp(-cost / 2). The change is reported at the median, and the same probabilities
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp
 
 from prutf._detector.model.account import Account, Costs
 from prutf._detector.model.gaussian import GaussianNoise
@@ -97,7 +96,8 @@ def _locate_change(account: Account, splits: Splits, costs: list[Costs], j: int)
         as_kink = as_jump + _cost_of_meeting(account, splits, j)[has_room]
     either = -2 * np.logaddexp(-as_jump / 2, -as_kink / 2)
     log_widths = np.log(np.gradient(places)) if len(places) > 1 else 0.0
-    is_kink = bool(logsumexp(log_widths - as_kink / 2) > logsumexp(log_widths - as_jump / 2))
+    for_kink, for_jump = (np.logaddexp.reduce(log_widths - cost / 2) for cost in (as_kink, as_jump))
+    is_kink = bool(for_kink > for_jump)
 
     first, probabilities = _probabilities(series.gaps, places, either)
     own_first, own = _probabilities(series.gaps, places, as_kink if is_kink else as_jump)

@@ -69,24 +69,32 @@ class Autoregression:
     def __call__(self, gaps: Floats) -> Floats:
         correlations = np.full(len(gaps), self.rho)
         if self.lags:
-            other = np.flatnonzero(gaps != 1)
-            correlations[other] = self._at(gaps[other])
+            # Powers are slow, and nearly every gap is one step, two steps or infinite.
+            is_infinite, is_two = gaps == np.inf, gaps == 2
+            correlations[is_infinite] = 0.0
+            correlations[is_two] = self._at_two_steps
+            is_other = ~(is_infinite | is_two) & (gaps != 1)
+            if is_other.any():
+                correlations[is_other] = self._at(gaps[is_other])
         return correlations
+
+    @property
+    def _at_two_steps(self) -> float:
+        """What passes through the observation between, and what the second partial correlation adds."""
+        second = self.partials[1] if self.lags > 1 else 0.0
+        return self.rho**2 + second * (1 - self.rho**2)
 
     def _at(self, gaps: Floats) -> Floats:
         """Solve the Yule-Walker recursion: the correlation is a sum of powers of its characteristic roots."""
-        finite = np.isfinite(gaps)
-        powers = np.where(finite, gaps, 0.0)
         if self.lags == 1:
-            size = abs(self.rho) ** powers
-            sign = 1.0 if self.rho >= 0 else np.cos(np.pi * powers)
-            return np.where(finite, size * sign, 0.0)
+            sign = 1.0 if self.rho >= 0 else np.cos(np.pi * gaps)
+            return abs(self.rho) ** gaps * sign
         first, second = self.partials
         half_sum = first * (1 - second) / 2
         half_difference = np.sqrt(complex(half_sum**2 + second)) or 1e-8  # Equal roots are parted a little.
         larger, smaller = half_sum + half_difference, half_sum - half_difference
         share = (first - smaller) / (larger - smaller)
-        return np.where(finite, (share * larger**powers + (1 - share) * smaller**powers).real, 0.0)
+        return (share * larger**gaps + (1 - share) * smaller**gaps).real
 
     def predict(self, gaps: Floats, earlier_gaps: Floats) -> Prediction:
         """Regress each observation on the `lags` before it, at their real distances (Vecchia, 1988).
@@ -99,9 +107,7 @@ class Autoregression:
         if self.lags < 2:
             return Prediction([nearest] * self.lags, np.maximum(variances, LEAST_INNOVATION))
         between = self(earlier_gaps)
-        spans = gaps + earlier_gaps
-        farther = np.full(len(gaps), self._at(np.array([2.0]))[0])
-        farther[spans != 2] = self._at(spans[spans != 2])
+        farther = self(gaps + earlier_gaps)
         unexplained = np.maximum(1 - between**2, LEAST_INNOVATION)
         second_link = (farther - nearest * between) / unexplained
         first_link = nearest - second_link * between

@@ -20,6 +20,7 @@ from prutf._detector.model.penalties import occam_penalty
 from prutf._detector.model.series import Partition, Series
 from prutf._detector.model.spans import Fits, Spans, fit_spans
 from prutf._input.validation import Floats, Ints
+from prutf.noise import _median
 
 # So many differences fix their median to about 2%, and more would only take time.
 ENOUGH_DIFFERENCES = 5000
@@ -57,10 +58,12 @@ class GaussianNoise(Noise):
         """Return the formula above, for each degree."""
         common = fits.lengths * np.log(variance) + fits.log_determinant
         degrees = series.question.degrees
-        return Costs(
-            misfit={degree: common + fits.rss[degree] / variance for degree in degrees},
-            occam={degree: occam_terms(series, fits, degree, variance) for degree in degrees},
-        )
+        misfit = {degree: common + fits.rss[degree] / variance for degree in degrees}
+        occam = {degrees[0]: occam_terms(series, fits, degrees[0], variance)}
+        for degree in degrees[1:]:  # Each further degree has one more coefficient.
+            term = occam_penalty(fits.scaled_information(degree), variance, series.prior_variance)
+            occam[degree] = occam[degree - 1] + term
+        return Costs(misfit, occam)
 
     def with_correlation_of(self, series: Series, partition: Partition) -> "GaussianNoise":
         """Return the noise with the correlation that suits what these pieces leave."""
@@ -99,8 +102,8 @@ def variance_of_differences(series: Series, lag: int) -> float:
         return 0.0
     differences = series.values[rows + lag] - series.values[rows]
     relative_variances = (1 / series.weights[rows + lag] + 1 / series.weights[rows]) / 2
-    sizes = np.abs(differences - np.median(differences)) / np.sqrt(relative_variances)
-    return float(np.median(sizes) / ndtri(0.75)) ** 2
+    sizes = np.abs(differences - _median(differences)) / np.sqrt(relative_variances)
+    return float(_median(sizes) / ndtri(0.75)) ** 2
 
 
 def unchanged(series: Series) -> Partition:

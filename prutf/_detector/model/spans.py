@@ -14,13 +14,15 @@ from functools import cached_property
 
 import numpy as np
 
-from prutf._detector.model.correlation import Autoregression, Prediction, delayed
+from prutf._detector.model.correlation import Autoregression, Prediction
 from prutf._detector.model.series import Flags, Series
 from prutf._input.validation import Floats, Ints
 
 # A column that keeps less than this share of its squares, once the earlier ones are taken out, is rounding
 # error: the span has too few different times to fix that power.
 DEGENERATE = 1e-12
+# A long series is whitened this many rows at a time, so that the work stays in the processor's cache.
+BATCH = 16_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +56,9 @@ class Spans:
     @cached_property
     def blocks(self) -> Ints:
         """The block that each entry adds to the entry before it."""
-        blocks = self.far_edges if self.backwards else self.far_edges - 1
-        return blocks.clip(0, len(self.edges) - 2)
+        if self.backwards:
+            return np.maximum(self.far_edges, 0)
+        return np.minimum(self.far_edges, len(self.edges) - 1) - 1
 
     @cached_property
     def starts(self) -> Ints:
@@ -119,13 +122,15 @@ def _fit_spans(series: Series, noise: Autoregression, spans: Spans) -> Fits:
     delays = block_times[spans.blocks] - origins
 
     block_grams, block_determinants = _block_grams(series, noise, spans.edges)
-    grams = _delay(block_grams[:, :, spans.blocks], delays).cumsum(axis=-1)
+    # Unlike indexing, `take` keeps each entry's table together in memory, where arithmetic is far quicker.
+    grams = _delay(block_grams.take(spans.blocks, axis=-1), delays)
+    grams.cumsum(axis=-1, out=grams)
     log_determinant = block_determinants[spans.blocks].cumsum(axis=-1)
 
     if noise.lags:
         first_blocks = spans.blocks if spans.backwards else spans.blocks[:, :1]
         restart_grams, restart_determinants = _restarts(series, noise, block_starts)
-        grams += _delay(restart_grams[:, :, first_blocks], block_times[first_blocks] - origins)
+        grams += _delay(restart_grams.take(first_blocks, axis=-1), block_times[first_blocks] - origins)
         log_determinant += restart_determinants[first_blocks]
 
     durations = series.times[spans.ends - 1] - series.times[spans.starts]
@@ -164,7 +169,7 @@ def solve(grams: Floats, log_determinant: Floats, lengths: Ints, durations: Floa
 def design(series: Series, rows: Ints | slice, origins: Floats) -> Floats:
     """Return the columns 1, t, t², ... and y at these rows, each row over its standard deviation."""
     clock = series.times[rows] - origins
-    columns = np.empty((series.question.degrees[-1] + 2, len(clock)))
+    columns = np.empty((series.question.degrees[-1] + 2, *clock.shape))
     columns[0] = 1.0
     for power in range(1, len(columns) - 1):
         np.multiply(columns[power - 1], clock, out=columns[power])
@@ -185,21 +190,44 @@ def sum_products(columns: Floats, starts: Ints) -> Floats:
 
 def _block_grams(series: Series, noise: Autoregression, edges: Ints) -> tuple[Floats, Floats]:
     """Return each block's Gram matrix and log determinant, for noise that runs on from the block before."""
-    starts = edges[:-1]
-    origins = series.times[starts].repeat(np.diff(edges))
-    columns = design(series, slice(None), origins)
-    log_determinants = np.zeros(len(starts))
+    n_columns, n_blocks = series.question.degrees[-1] + 2, len(edges) - 1
+    grams, log_determinants = np.zeros((n_columns, n_columns, n_blocks)), np.zeros(n_blocks)
+    for first in range(0, len(series), BATCH):
+        last = min(first + BATCH, len(series))
+        blocks = slice(edges.searchsorted(first, "right") - 1, edges.searchsorted(last))
+        # The parts of those blocks that lie within this batch.
+        starts = np.maximum(edges[blocks], first)
+        lengths = np.minimum(edges[1:][blocks], last) - starts
+        origins = series.times[edges[blocks]].repeat(lengths)
+        columns, log_variances = _whitened(series, noise, slice(first, last), origins)
+        grams[:, :, blocks] += sum_products(columns, starts - first)
+        log_determinants[blocks] += np.add.reduceat(log_variances, starts - first)
+    return grams, log_determinants
+
+
+def _whitened(series: Series, noise: Autoregression, rows: slice, origins: Floats) -> tuple[Floats, Floats]:
+    """Return the standardised innovations of the columns at these rows, and the log of each row's variance."""
+    columns = design(series, rows, origins)
+    log_variances = np.zeros(len(origins))
     if series.is_weighted:
-        log_determinants -= np.add.reduceat(np.log(series.weights), starts)
+        log_variances -= np.log(series.weights[rows])
     if noise.lags:
-        prediction = noise.predict(series.gaps, delayed(series.gaps, 1))
+        gaps, earlier_gaps = series.gaps[rows], series.gaps[_earlier(rows, 1)]
+        if (gaps == 1).all() and earlier_gaps[0] == 1:  # Evenly spaced rows all share one prediction.
+            gaps, earlier_gaps = gaps[:1], earlier_gaps[:1]
+        prediction = noise.predict(gaps, earlier_gaps)
         for lag, link in enumerate(prediction.links, start=1):
-            earlier = design(series, slice(None, -lag), origins[lag:])
-            earlier *= link[lag:]
-            columns[:, lag:] -= earlier
+            columns -= link * design(series, _earlier(rows, lag), origins)
         columns /= np.sqrt(prediction.variances)
-        log_determinants += np.add.reduceat(np.log(prediction.variances), starts)
-    return sum_products(columns, starts), log_determinants
+        log_variances += np.log(prediction.variances)
+    return columns, log_variances
+
+
+def _earlier(rows: slice, lag: int) -> Ints | slice:
+    """Return the rows that lie `lag` before these. Row 0 stands in for any that do not exist."""
+    if rows.start >= lag:
+        return slice(rows.start - lag, rows.stop - lag)
+    return np.maximum(np.arange(rows.start, rows.stop) - lag, 0)
 
 
 def _restarts(series: Series, noise: Autoregression, starts: Ints) -> tuple[Floats, Floats]:
@@ -209,21 +237,24 @@ def _restarts(series: Series, noise: Autoregression, starts: Ints) -> tuple[Floa
     grams, log_determinants = np.zeros(1), np.zeros(len(starts))
     for age in range(noise.lags):
         rows = np.minimum(starts + age, len(series) - 1)
+        history = np.maximum(
+            rows - np.arange(noise.lags + 1)[:, None], 0
+        )  # The rows, then their predecessors.
+        columns = design(series, history, origins)
         gaps = series.gaps[rows]
-        running_on = noise.predict(gaps, series.gaps[np.maximum(rows - 1, 0)])
+        running_on = noise.predict(gaps, series.gaps[history[1]])
         afresh = noise.predict(gaps if age else never, never)
-        grams = grams + _row_grams(series, rows, origins, afresh)
-        grams = grams - _row_grams(series, rows, origins, running_on)
+        grams = grams + _row_grams(columns, afresh) - _row_grams(columns, running_on)
         log_determinants += np.log(afresh.variances / running_on.variances)
     return grams, log_determinants
 
 
-def _row_grams(series: Series, rows: Ints, origins: Floats, prediction: Prediction) -> Floats:
-    """Return what each of these single rows adds to a Gram matrix."""
-    columns = design(series, rows, origins)
+def _row_grams(columns: Floats, prediction: Prediction) -> Floats:
+    """Return what single rows add to a Gram matrix. `columns[:, lag]` holds their columns `lag` rows back."""
+    innovations = columns[:, 0]
     for lag, link in enumerate(prediction.links, start=1):
-        columns -= link * design(series, np.maximum(rows - lag, 0), origins)
-    return columns[:, None] * columns / prediction.variances
+        innovations = innovations - link * columns[:, lag]
+    return innovations[:, None] * innovations / prediction.variances
 
 
 def _delay(grams: Floats, delays: Floats) -> Floats:

@@ -8,10 +8,10 @@ time in proportion to n. The changes that are chosen get moved to their best pla
 from functools import cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from prutf._detector.model.series import Series
 from prutf._input.validation import Floats, Ints
+from prutf.noise import _median
 
 BLOCKS = 8
 # A series with no more observations than this can afford to try every place.
@@ -37,7 +37,7 @@ def candidate_edges(series: Series, fewest: int = FEWEST_CANDIDATES) -> Ints:
         _scan(series.values, series.weights, order, strengths)
     # A change of spread is a change in the level of the logarithm of the steps' sizes.
     steps = np.abs(np.diff(series.values, prepend=series.values[1]))
-    typical = np.median(steps[:: 1 + n // 1000]) + np.sqrt(series.least_variance)
+    typical = _median(steps[:: 1 + n // 1000]) + np.sqrt(series.least_variance)
     _scan(np.log(steps + typical), np.ones(n), 0, strengths)
 
     proposed = np.flatnonzero(strengths > 1)
@@ -55,15 +55,12 @@ def _scan(values: Floats, weights: Floats, order: int, strengths: Floats) -> Non
     width = residual_maker.shape[0]
     sums, totals, size = values * weights, weights, 1
     while len(sums) >= width // 2:
-        means = sums / totals
-        # Mirrored ends let the windows reach the first and last points, and make room at the coarsest scale.
-        padded = np.pad(means, (1, width // 2), mode="reflect", reflect_type="odd" if order else "even")
-        windows = np.ascontiguousarray(sliding_window_view(padded, width)[:: width // 2].T)
+        windows = _windows(sums / totals, width, order)
         gains = np.square(contrasts[0] @ windows)
         for coordinate in contrasts[1:]:
             gains += np.square(coordinate @ windows)
         best = gains.max(axis=0)
-        typical = np.median(best[:: 1 + len(best) // 500]) + 1e-12 * best.max() + np.finfo(float).tiny
+        typical = _median(best[:: 1 + len(best) // 500]) + 1e-12 * best.max() + np.finfo(float).tiny
         # Among thousands of windows, only those well above the typical one could become candidates.
         chosen = np.flatnonzero(best > typical * (1 if len(best) < MANY_WINDOWS else 3))
         # In a noisy stretch the best split leaves much unexplained, so its gain counts for less there.
@@ -71,9 +68,25 @@ def _scan(values: Floats, weights: Floats, order: int, strengths: Floats) -> Non
         ratios = best[chosen] / np.maximum(typical, unexplained / 2)
         splits = order + 1 + gains[:, chosen].argmax(axis=0)
         places = size * (chosen * (width // 2) + splits - 1)
-        np.maximum.at(strengths, places.clip(0, len(values)), ratios)
+        np.maximum.at(strengths, np.minimum(places, len(values)), ratios)
         pairs = len(sums) // 2 * 2
         sums, totals, size = sums[:pairs:2] + sums[1:pairs:2], totals[:pairs:2] + totals[1:pairs:2], 2 * size
+
+
+def _windows(means: Floats, width: int, order: int) -> Floats:
+    """Return windows of this width that overlap by half, one in each column.
+
+    Mirrored ends let the windows reach the first and last points, and make room at the coarsest scale.
+    """
+    half = width // 2
+    before, after = means[1:2], means[-2 : -2 - half : -1]
+    if order:  # Upside down as well, so that a slope carries on.
+        before, after = 2 * means[0] - before, 2 * means[-1] - after
+    padded = np.concatenate([before, means, after])
+    halves = padded[: len(padded) // half * half].reshape(-1, half).T
+    windows = np.empty((width, halves.shape[1] - 1))
+    windows[:half], windows[half:] = halves[:, :-1], halves[:, 1:]
+    return windows
 
 
 @cache
