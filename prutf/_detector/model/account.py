@@ -106,26 +106,35 @@ def least_score(accounts: list[Account]) -> Account:
 
 def piece_cost(series: Series, costs: Costs, degree: int) -> Floats:
     """Return the cost of each span with a piece of this degree. A slope that is optional is a choice."""
+    cost = costs.misfit[degree] + costs.occam[degree]
     is_optional = degree > series.question.degrees[0]
-    return costs.misfit[degree] + costs.occam[degree] + (SLOPE_PENALTY if is_optional else 0.0)
+    return cost + SLOPE_PENALTY if is_optional else cost
 
 
 def best_pieces(series: Series, costs: Costs, spans: Spans, *, ends_pay: bool = True) -> tuple[Floats, Ints]:
     """Return the cost of each span with its best piece, and that piece's degree. A forbidden span costs ∞."""
+    lowest, *higher = costs.misfit
+    surcharges = series.remember((spans.key, ends_pay), lambda: _surcharges(series, spans, ends_pay))
+    least = piece_cost(series, costs, lowest) + surcharges[lowest]
+    degrees = np.full(least.shape, lowest)
+    for degree in higher:
+        cost = piece_cost(series, costs, degree) + surcharges[degree]
+        degrees[cost < least] = degree
+        least = np.minimum(least, cost)
+    return least, degrees
+
+
+def _surcharges(series: Series, spans: Spans, ends_pay: bool) -> dict[int, Floats]:
+    """Return, for each degree, what a span pays in any noise: ∞ if it is forbidden, or its end penalty."""
     question = series.question
-    least = np.full(spans.lengths.shape, np.inf)
-    degrees = np.full(spans.lengths.shape, question.degrees[0])
-    for degree in costs.misfit:
-        cost = piece_cost(series, costs, degree)
-        is_better = (cost < least) & (spans.lengths >= question.shortest(degree))
-        least = np.where(is_better, cost, least)
-        degrees = np.where(is_better, degree, degrees)
     allowed = spans.exists
     for known in question.known:
         allowed = allowed & ~((spans.starts < known) & (known < spans.ends))
-    if ends_pay:
-        least += end_penalties(series, spans.starts, spans.ends)
-    return np.where(allowed, least, np.inf), degrees
+    penalties = end_penalties(series, spans.starts, spans.ends) if ends_pay else 0.0
+    return {
+        degree: np.where(allowed & (spans.lengths >= question.shortest(degree)), penalties, np.inf)
+        for degree in question.degrees
+    }
 
 
 def score(series: Series, noise: Noise, partition: Partition) -> float:

@@ -67,22 +67,16 @@ class Autoregression:
         return max(math.prod(1 - partial**2 for partial in self.partials), LEAST_INNOVATION)
 
     def __call__(self, gaps: Floats) -> Floats:
-        correlations = np.full(len(gaps), self.rho)
-        if self.lags:
-            # Powers are slow, and nearly every gap is one step, two steps or infinite.
-            is_infinite, is_two = gaps == np.inf, gaps == 2
-            correlations[is_infinite] = 0.0
-            correlations[is_two] = self._at_two_steps
-            is_other = ~(is_infinite | is_two) & (gaps != 1)
-            if is_other.any():
-                correlations[is_other] = self._at(gaps[is_other])
-        return correlations
+        return self._mostly_at(gaps, 1.0, self.rho)
 
-    @property
-    def _at_two_steps(self) -> float:
-        """What passes through the observation between, and what the second partial correlation adds."""
-        second = self.partials[1] if self.lags > 1 else 0.0
-        return self.rho**2 + second * (1 - self.rho**2)
+    def _mostly_at(self, gaps: Floats, usual_gap: float, usual_correlation: float) -> Floats:
+        """Return the correlations. Powers are slow, so only the few unusual, finite gaps get them."""
+        is_usual = gaps == usual_gap
+        correlations = np.where(is_usual, usual_correlation, 0.0)
+        others = (~is_usual & (gaps < np.inf)).nonzero()[0]
+        if self.lags and len(others):
+            correlations[others] = self._at(gaps[others])
+        return correlations
 
     def _at(self, gaps: Floats) -> Floats:
         """Solve the Yule-Walker recursion: the correlation is a sum of powers of its characteristic roots."""
@@ -107,7 +101,8 @@ class Autoregression:
         if self.lags < 2:
             return Prediction([nearest] * self.lags, np.maximum(variances, LEAST_INNOVATION))
         between = self(earlier_gaps)
-        farther = self(gaps + earlier_gaps)
+        first, second = self.partials
+        farther = self._mostly_at(gaps + earlier_gaps, 2.0, first**2 + second * (1 - first**2))
         unexplained = np.maximum(1 - between**2, LEAST_INNOVATION)
         second_link = (farther - nearest * between) / unexplained
         first_link = nearest - second_link * between

@@ -18,7 +18,7 @@ Flags = NDArray[np.bool_]
 # Sums of squares carry about 16 digits, so a variance this far below the series' own is rounding error.
 PRECISION = 1e-13
 # Rival models often ask for the same fit within a few steps of each other. Older ones only fill memory.
-REMEMBERED = 12
+REMEMBERED = 32
 
 
 @dataclass(frozen=True, eq=False)

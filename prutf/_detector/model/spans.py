@@ -74,7 +74,7 @@ class Spans:
     def lengths(self) -> Ints:
         return self.ends - self.starts
 
-    @property
+    @cached_property
     def key(self) -> tuple[bytes, bytes, int, bool]:
         """Equal for equal spans, and fit to look them up by."""
         return self.edges.tobytes(), self.anchors.tobytes(), self.width, self.backwards
@@ -121,7 +121,10 @@ def _fit_spans(series: Series, noise: Autoregression, spans: Spans) -> Fits:
     origins = block_times[spans.blocks[:, :1]]
     delays = block_times[spans.blocks] - origins
 
-    block_grams, block_determinants = _block_grams(series, noise, spans.edges)
+    # The spans ahead of some edges and the spans behind them are made of the same blocks.
+    block_grams, block_determinants = series.remember(
+        (noise, spans.edges.tobytes()), lambda: _block_grams(series, noise, spans.edges)
+    )
     # Unlike indexing, `take` keeps each entry's table together in memory, where arithmetic is far quicker.
     grams = _delay(block_grams.take(spans.blocks, axis=-1), delays)
     grams.cumsum(axis=-1, out=grams)
@@ -192,35 +195,33 @@ def _block_grams(series: Series, noise: Autoregression, edges: Ints) -> tuple[Fl
     """Return each block's Gram matrix and log determinant, for noise that runs on from the block before."""
     n_columns, n_blocks = series.question.degrees[-1] + 2, len(edges) - 1
     grams, log_determinants = np.zeros((n_columns, n_columns, n_blocks)), np.zeros(n_blocks)
+    if series.is_weighted:
+        log_determinants -= np.add.reduceat(np.log(series.weights), edges[:-1])
     for first in range(0, len(series), BATCH):
-        last = min(first + BATCH, len(series))
-        blocks = slice(edges.searchsorted(first, "right") - 1, edges.searchsorted(last))
+        rows = slice(first, min(first + BATCH, len(series)))
+        blocks = slice(edges.searchsorted(rows.start, "right") - 1, edges.searchsorted(rows.stop))
         # The parts of those blocks that lie within this batch.
-        starts = np.maximum(edges[blocks], first)
-        lengths = np.minimum(edges[1:][blocks], last) - starts
-        origins = series.times[edges[blocks]].repeat(lengths)
-        columns, log_variances = _whitened(series, noise, slice(first, last), origins)
-        grams[:, :, blocks] += sum_products(columns, starts - first)
-        log_determinants[blocks] += np.add.reduceat(log_variances, starts - first)
+        starts = np.maximum(edges[blocks], rows.start) - first
+        ends = np.minimum(edges[1:][blocks], rows.stop) - first
+        origins = series.times[edges[blocks]].repeat(ends - starts)
+        columns = design(series, rows, origins)
+        if noise.lags:
+            prediction = _predict(series, noise, rows)
+            for lag, link in enumerate(prediction.links, start=1):
+                columns -= link * design(series, _earlier(rows, lag), origins)
+            columns /= np.sqrt(prediction.variances)
+            log_variances = np.full(len(origins), np.log(prediction.variances))
+            log_determinants[blocks] += np.add.reduceat(log_variances, starts)
+        grams[:, :, blocks] += sum_products(columns, starts)
     return grams, log_determinants
 
 
-def _whitened(series: Series, noise: Autoregression, rows: slice, origins: Floats) -> tuple[Floats, Floats]:
-    """Return the standardised innovations of the columns at these rows, and the log of each row's variance."""
-    columns = design(series, rows, origins)
-    log_variances = np.zeros(len(origins))
-    if series.is_weighted:
-        log_variances -= np.log(series.weights[rows])
-    if noise.lags:
-        gaps, earlier_gaps = series.gaps[rows], series.gaps[_earlier(rows, 1)]
-        if (gaps == 1).all() and earlier_gaps[0] == 1:  # Evenly spaced rows all share one prediction.
-            gaps, earlier_gaps = gaps[:1], earlier_gaps[:1]
-        prediction = noise.predict(gaps, earlier_gaps)
-        for lag, link in enumerate(prediction.links, start=1):
-            columns -= link * design(series, _earlier(rows, lag), origins)
-        columns /= np.sqrt(prediction.variances)
-        log_variances += np.log(prediction.variances)
-    return columns, log_variances
+def _predict(series: Series, noise: Autoregression, rows: slice) -> Prediction:
+    """Return the prediction of each of these rows or, if they are evenly spaced, one for them all."""
+    gaps, earlier_gaps = series.gaps[rows], series.gaps[_earlier(rows, 1)]
+    if earlier_gaps[0] == 1 and (gaps == 1).all():
+        return noise.predict(gaps[:1], earlier_gaps[:1])
+    return noise.predict(gaps, earlier_gaps)
 
 
 def _earlier(rows: slice, lag: int) -> Ints | slice:

@@ -25,6 +25,8 @@ MOST_CANDIDATES = 400
 MANY_WINDOWS = 1000
 # An even grid of this many places is added, so that no long stretch is without a candidate.
 GRID = 24
+# So many windows are tried at a time, which keeps the work in the processor's cache.
+BATCH = 4000
 
 
 def candidate_edges(series: Series, fewest: int = FEWEST_CANDIDATES) -> Ints:
@@ -53,40 +55,47 @@ def _scan(values: Floats, weights: Floats, order: int, strengths: Floats) -> Non
     """Raise `strengths` at the best split of each window, to its gain over the noise's at that scale."""
     contrasts, residual_maker = standardised_bridge(order)
     width = residual_maker.shape[0]
+    within = np.arange(width)[:, None]  # Added to the starts of some windows, it gives a column for each.
     sums, totals, size = values * weights, weights, 1
     while len(sums) >= width // 2:
-        windows = _windows(sums / totals, width, order)
-        gains = np.square(contrasts[0] @ windows)
-        for coordinate in contrasts[1:]:
-            gains += np.square(coordinate @ windows)
-        best = gains.max(axis=0)
+        means = _mirrored(sums / totals, width // 2, order)
+        starts = np.arange(0, len(means) - width + 1, width // 2)
+        best = np.empty(len(starts))
+        for first in range(0, len(starts), BATCH):
+            batch = slice(first, first + BATCH)
+            best[batch] = _gains(contrasts, means[starts[batch] + within]).max(axis=0)
         typical = _median(best[:: 1 + len(best) // 500]) + 1e-12 * best.max() + np.finfo(float).tiny
         # Among thousands of windows, only those well above the typical one could become candidates.
-        chosen = np.flatnonzero(best > typical * (1 if len(best) < MANY_WINDOWS else 3))
+        is_chosen = best > typical * (1 if len(best) < MANY_WINDOWS else 3)
+        starts, best = starts[is_chosen], best[is_chosen]
+        windows = means[starts + within]
         # In a noisy stretch the best split leaves much unexplained, so its gain counts for less there.
-        unexplained = np.square(residual_maker @ windows[:, chosen]).sum(axis=0) - best[chosen]
-        ratios = best[chosen] / np.maximum(typical, unexplained / 2)
-        splits = order + 1 + gains[:, chosen].argmax(axis=0)
-        places = size * (chosen * (width // 2) + splits - 1)
+        unexplained = np.square(residual_maker @ windows).sum(axis=0) - best
+        ratios = best / np.maximum(typical, unexplained / 2)
+        splits = order + 1 + _gains(contrasts, windows).argmax(axis=0)
+        places = size * (starts + splits - 1)
         np.maximum.at(strengths, np.minimum(places, len(values)), ratios)
         pairs = len(sums) // 2 * 2
         sums, totals, size = sums[:pairs:2] + sums[1:pairs:2], totals[:pairs:2] + totals[1:pairs:2], 2 * size
 
 
-def _windows(means: Floats, width: int, order: int) -> Floats:
-    """Return windows of this width that overlap by half, one in each column.
+def _mirrored(means: Floats, n_after: int, order: int) -> Floats:
+    """Add the mirror images of one mean before the first, and of up to `n_after` beyond the last.
 
-    Mirrored ends let the windows reach the first and last points, and make room at the coarsest scale.
+    They let the windows reach the first and last points, and make room at the coarsest scale.
     """
-    half = width // 2
-    before, after = means[1:2], means[-2 : -2 - half : -1]
+    before, after = means[1:2], means[-2 : -2 - n_after : -1]
     if order:  # Upside down as well, so that a slope carries on.
         before, after = 2 * means[0] - before, 2 * means[-1] - after
-    padded = np.concatenate([before, means, after])
-    halves = padded[: len(padded) // half * half].reshape(-1, half).T
-    windows = np.empty((width, halves.shape[1] - 1))
-    windows[:half], windows[half:] = halves[:, :-1], halves[:, 1:]
-    return windows
+    return np.concatenate([before, means, after])
+
+
+def _gains(contrasts: Floats, windows: Floats) -> Floats:
+    """Return the fall in the residual sum of squares at each split (a row) of each window (a column)."""
+    gains = np.square(contrasts[0] @ windows)
+    for coordinate in contrasts[1:]:
+        gains += np.square(coordinate @ windows)
+    return gains
 
 
 @cache

@@ -73,6 +73,19 @@ def test_a_gaussian_span_matches_generalised_least_squares(partials, times, orde
         assert_gaussian_cost(series, costs, entry, rows, correlation_matrix(partials, times[rows]))
 
 
+@pytest.mark.parametrize("batch", [1, 3, 17])
+@pytest.mark.parametrize("partials", [(), (0.8,), (0.7, -0.4)], ids=str)
+def test_the_costs_do_not_depend_on_where_the_batches_end(monkeypatch, partials, batch):
+    times = EVEN + 3 * (EVEN >= 17) + 2 * (EVEN >= 23)  # Some batches are evenly spaced, and some are not.
+
+    def misfits():
+        return gaussian(partials).span_costs(series_of(VALUES, times, WEIGHTS), all_spans(False)).misfit[1]
+
+    in_one_batch = misfits()
+    monkeypatch.setattr("prutf._detector.model.spans.BATCH", batch)
+    np.testing.assert_allclose(misfits(), in_one_batch, atol=1e-8)
+
+
 def test_ar1_takes_gaps_that_are_no_whole_number_of_steps():
     times = np.random.default_rng(1).exponential(size=40).cumsum()
     series, spans = series_of(VALUES, times), all_spans(False)
