@@ -30,7 +30,7 @@ book: .venv/.course .venv/.book ## Build the book in build/book/html
 	$(PY) -m scripts.book
 
 test-book: book .venv/.test ## Check every page of the book, and JupyterLab, in Chromium
-	$(PY) -m pytest tests/book -m browser -n 2 -q
+	$(PY) -m pytest tests/book -m browser -n 2 --dist worksteal -q
 
 test-released: .venv/.course .venv/.test ## Run the notebooks of earlier releases, and check book/upgrading.md (one: N=12)
 	$(PY) -m scripts.released $(N)
@@ -74,3 +74,8 @@ $(PY):
 .venv/.course .venv/.book .venv/.teach .venv/.test .venv/.peers: .venv/.%: pyproject.toml | $(PY)
 	$(PY) -m pip install --quiet --disable-pip-version-check -e '.[$*]'
 	@touch $@ .venv/.base
+
+# All that the checks need, in one run of pip, which is quicker than four.
+.venv/.checks: pyproject.toml | $(PY)
+	$(PY) -m pip install --quiet --disable-pip-version-check -e '.[course,book,teach,test]'
+	@touch $@ .venv/.base .venv/.course .venv/.book .venv/.teach .venv/.test
