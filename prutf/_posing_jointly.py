@@ -27,14 +27,7 @@ class PosedColumn:
 
 def shared_options(given: Options) -> Options:
     """Check the options that are the same for every series."""
-    options = checked(replace(given, sigma=None, min_jump=None))
-    if options.continuous:
-        raise ValueError(
-            "continuous=True ties each segment to the next, so the series' costs cannot be summed segment by "
-            "segment; use order=1, which reports a kink wherever two lines meet, "
-            "or take one series at a time."
-        )
-    return options
+    return checked(replace(given, sigma=None, min_jump=None))
 
 
 def pose_columns(table: JointObservations, given: Options, index: pd.Index | None) -> list[PosedColumn]:

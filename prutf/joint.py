@@ -214,7 +214,7 @@ def detect_jointly(
         A column for each series and a row for each time: a pandas, polars or Arrow table, a dict of series,
         or an array. An index or a time column labels and places the rows. NaN is skipped, so a series may
         start late.
-    order, x, alpha, noise, n_changes, min_size, period, changes_in, log
+    order, x, alpha, noise, n_changes, min_size, continuous, period, changes_in, log
         As in `detect`, for every series. `alpha` is the chance of reporting any change when no series has
         one.
     sigma, min_jump : float or dict, optional
@@ -225,9 +225,6 @@ def detect_jointly(
     known : time or sequence of times, optional
         Times at which a new segment is known to begin. Every series that was observed on both sides is cut
         there, and has its ordinary p-value. `JointResult.moved` says which of those are significant.
-    continuous : bool
-        Only False: lines that meet have no sum of span costs. At order 1, a series still has a kink wherever
-        its two lines meet.
 
     Returns
     -------

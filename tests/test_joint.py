@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 from scipy.stats import chi2, false_discovery_control
 
 import prutf
-from prutf._detector.accounts import hear_accounts
+from prutf._detector.joint.gains import Gains, KinkGains
+from prutf._detector.joint.hearing import hear_briefly
 from prutf._detector.joint.inference import discoveries
 from prutf._detector.joint.members import Member
 from prutf._detector.joint.penalties import Penalties, redundancy
@@ -40,7 +41,7 @@ def test_gains_are_the_fall_in_the_generalised_sum_of_squares():
     rows = np.delete(np.arange(40), [0, 7, 8, 30])
     values = noise(40, 1)[:, 0].cumsum()[rows]
     series = Series(rows.astype(float), values, np.ones(36), Question(order=0, noise="ar1"))
-    member = Member(hear_accounts(series, lambda stage: None), rows, 40, ())
+    member = Member(hear_briefly(series), rows, 40, ())
     y = member.account.series.values
 
     def cost(inside):
@@ -51,9 +52,37 @@ def test_gains_are_the_fall_in_the_generalised_sum_of_squares():
         return errors @ precision @ errors + np.linalg.slogdet(covariance)[1]
 
     expected = [cost(rows >= 5) - cost((rows >= 5) & (rows < c)) - cost(rows >= c) for c in range(7, 39)]
-    gains = member.gains(5, 40)
+    gains = Gains(member, np.arange(41)).between([0, 5, 40], 5, 40)
     np.testing.assert_allclose(gains[2:-1], expected, atol=1e-6)
     assert np.isneginf(gains[[0, 1, -1]]).all()
+
+
+def test_gains_of_kinks_are_the_fall_in_the_sum_of_squares_of_a_broken_line():
+    rows = np.delete(np.arange(40), [0, 7, 8, 30])
+    question = Question(order=1, noise="independent", sigma=2.0, continuous=True)
+    series = Series(rows.astype(float), noise(36, 1)[:, 0], np.ones(36), question)
+    member = Member(hear_briefly(series), rows, 40, ())
+
+    def cost(*places):
+        hinges = [np.maximum(rows - rows[rows < place][-1], 0) for place in places]
+        design = np.column_stack([np.ones(36), rows, *hinges])
+        return np.linalg.lstsq(design, member.account.series.values, rcond=None)[1][0] / 2.0**2
+
+    gains = KinkGains(member, np.arange(41)).between([0, 20, 40], 0, 40)
+    possible = [*range(4, 18), *range(23, 38)]
+    np.testing.assert_allclose(gains[possible], [cost(20) - cost(20, place) for place in possible], atol=1e-9)
+    assert np.isneginf(np.delete(gains, possible)).all()
+
+
+def test_gains_at_a_few_places_are_those_at_every_place():
+    rows = np.delete(np.arange(90), np.arange(30, 45))
+    series = Series(rows.astype(float), noise(75, 1)[:, 0], np.ones(75), Question(order=1))
+    member = Member(hear_briefly(series), rows, 90, ())
+    places = np.array([0, 9, 20, 33, 40, 52, 60, 71, 88, 90])
+    few = Gains(member, places)
+    few.foresee([0, 2, 6, 9])
+    every = Gains(member, np.arange(91)).between([0, 60, 90], 0, 90)
+    np.testing.assert_allclose(few.between([0, 6, 9], 0, 9), every[places[:-1]], atol=1e-9)
 
 
 def test_redundancy_bounds_the_eigenvalue_of_every_group():
@@ -107,6 +136,20 @@ def test_a_short_bump_in_one_series_is_found():
     values[1003:1011, 2] += 5
     bump = prutf.detect_jointly(values)
     assert bump.change_points.tolist() == [1003, 1011] and bump.moved[2].all()
+
+
+def test_a_change_between_the_places_of_the_grid_is_placed_exactly_and_once():
+    faint = prutf.detect_jointly(noise(3000, 60) + 0.6 * step(3000, 2956)[:, None], 0)
+    assert faint.change_points.tolist() == [2956]
+
+
+def test_lines_that_meet_share_their_kinks():
+    first, second = (np.maximum(np.arange(300) - kink, 0) for kink in (99, 199))
+    lines = np.column_stack([first - 2 * second, -first, np.arange(300), second])
+    bent = prutf.detect_jointly(lines + noise(300, 4), continuous=True)
+    assert bent.change_points.tolist() == [100, 200] and bent.changes.moved.tolist() == [[0, 1], [0, 3]]
+    assert not bent[0].changes.jump.any()
+    np.testing.assert_allclose(bent[0].segments.slope, [0, 1, -1], atol=0.02)
 
 
 def test_copies_are_no_new_evidence():
@@ -168,7 +211,6 @@ def test_error_bars_sigma_and_logarithms(frame):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"continuous": True}, "use order=1"),
         ({"log": True}, "In column 'a', log=True needs positive"),
         ({"sigma": {"z": 1}}, "'z', which is not one of the series"),
         ({"errors": np.ones((200, 2))}, "2 columns and there are 3 series"),

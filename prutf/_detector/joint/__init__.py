@@ -2,8 +2,12 @@
 
     score = Σ over the series of their segments' costs + Σ over the changes of penalty(series that take part)
 
-members.py     lets each series choose its noise and season, and says what it gains from a cut at each place;
+hearing.py     lets each series choose its noise and season;
+members.py     puts it on the shared timeline;
+gains.py       says what it gains from a cut at each place, with separate pieces or lines that meet;
 penalties.py   says what s series must gain together, given how alike their noise is;
+pool.py        holds the places that are tried;
+state.py       says how one set of changes could be improved;
 search.py      adds, moves, merges and drops changes until the score settles;
 inference.py   names the series that moved, places each change, and gives each series its answer;
 finding.py     runs those steps in turn.

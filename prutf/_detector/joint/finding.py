@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtri
 
-from prutf._detector.accounts import hear_accounts
 from prutf._detector.inference.answer import Answer
 from prutf._detector.inference.places import Place
+from prutf._detector.joint.hearing import hear_briefly
 from prutf._detector.joint.inference import SharedChange, answer_of, discoveries, shared_changes
 from prutf._detector.joint.members import Member
 from prutf._detector.joint.penalties import Penalties
-from prutf._detector.joint.search import JointSearch
+from prutf._detector.joint.pool import Pool
+from prutf._detector.joint.search import search, with_count
 from prutf._detector.model.series import Series
 from prutf._input.validation import Floats, Ints
 
@@ -43,19 +44,19 @@ def find_jointly(
     members = []
     for number, entry in enumerate(entries, start=1):
         report(f"series {number} of {len(entries)}")
-        hearing = hear_accounts(entry.observed, lambda stage: None, polish=False)
-        members.append(Member(hearing, entry.rows, len(times), entry.known))
+        members.append(Member(hear_briefly(entry.observed), entry.rows, len(times), entry.known))
 
     known = sorted({place for entry in entries for place in entry.known})
     is_open = np.diff(times, prepend=times[0]) > 0
     is_open[known] = False
-    search = JointSearch(members, Penalties.of(members), is_open)
-    changes = search.run(report)
+    report("shared changes")
+    state = search(Pool.coarse(members, is_open))
     if n_changes is not None:
-        changes = search.with_count(changes, n_changes - len(known))
+        state = with_count(state, n_changes - len(known))
 
+    penalties = state.pool.penalties
     report("places")
-    found = shared_changes(search, changes)
+    found = shared_changes(state)
     answers, cuts = [], []
     for number, member in enumerate(members):
         own = [change for change in found if number in change.moved]
@@ -68,8 +69,8 @@ def find_jointly(
     # A series may have dropped a change as too small, or as of another kind than was asked for.
     found = [replace(change, moved=_cut_at(cuts, _place(change))) for change in found]
     found = [change for change in found if change.moved]
-    found += [_known_change(place, answers, cuts, search.penalties) for place in known]
-    return JointFinding(sorted(found, key=_place), answers, cuts, float(search.penalties.redundancy[-1]))
+    found += [_known_change(place, answers, cuts, penalties) for place in known]
+    return JointFinding(sorted(found, key=_place), answers, cuts, float(penalties.redundancy[-1]))
 
 
 def _place(change: SharedChange) -> int:

@@ -7,11 +7,12 @@ import numpy as np
 from scipy.special import chdtrc
 
 from prutf._detector.inference.answer import Answer, Evidence, as_asked, fit_of
-from prutf._detector.inference.places import NEGLIGIBLE, Place, locate
+from prutf._detector.inference.places import Place, locate
 from prutf._detector.joint.members import Member
-from prutf._detector.joint.search import Changes, JointSearch, without
+from prutf._detector.joint.penalties import Penalties
+from prutf._detector.joint.state import Move, State
 from prutf._detector.model.series import Flags
-from prutf._detector.search.alternation import account_of
+from prutf._detector.search import alternation, continuous
 from prutf._input.validation import Floats
 
 
@@ -35,18 +36,19 @@ class JointEvidence(Evidence):
         return self.joint_p_values
 
 
-def shared_changes(search: JointSearch, changes: Changes) -> list[SharedChange]:
+def shared_changes(state: State) -> list[SharedChange]:
     """Name the series that moved at each change, and place it at the median of its posterior."""
-    p_values, found = {}, []
-    for place in sorted(changes):
-        gains = search.gains_at(changes, place)
-        p_values[place] = search.penalties.searched_p_value(gains)
-        changes = changes | {place: _who_moved(search, gains)}
-    for place in sorted(changes):
-        others, group = without(changes, place), changes[place]
-        posterior = _posterior(search, others, place, group)
-        changes = others | {posterior.estimate: group}
-        found.append(SharedChange(posterior, group, p_values[place]))
+    penalties = state.pool.penalties
+    p_values = {place: penalties.searched_p_value(state.gains_at(place)) for place in state.changes}
+    state = _with_those_that_moved(state)
+    rows = {place: int(state.pool.places[place]) for place in state.changes}
+    found = []
+    for place in sorted(state.changes):
+        posterior = _posterior(state, place)
+        if not _can_go(state, place, posterior.estimate, rows):
+            posterior = replace(posterior, estimate=rows[place])
+        rows[place] = posterior.estimate
+        found.append(SharedChange(posterior, state.changes[place], p_values[place]))
     return sorted(found, key=lambda change: change.place.estimate)
 
 
@@ -57,13 +59,34 @@ def discoveries(p_values: Floats, alpha: float) -> Flags:
     return p_values <= ascending[passes].max(initial=-1.0)
 
 
-def _who_moved(search: JointSearch, gains: Floats) -> frozenset[int]:
+def _with_those_that_moved(state: State) -> State:
+    """Give each change the series that moved.
+
+    First those that only went along leave, all at once. That may uncover a series whose gain was shared
+    between two changes. So each change is then judged again, in turn wherever that alters another's gains.
+    """
+    penalties = state.pool.penalties
+    groups = {
+        place: group & _who_moved(penalties, state.gains_at(place)) or group
+        for place, group in state.changes.items()
+    }
+    state = state if groups == state.changes else State(state.pool, groups)
+    waiting = sorted(state.changes)
+    while waiting:
+        moved = {place: _who_moved(penalties, state.gains_at(place)) for place in waiting}
+        moves = [Move({place: state.changes[place]}, {place: moved[place]}, 0.0) for place in waiting]
+        made = state.compatible(moves)
+        waiting = sorted(set(waiting).difference(*(move.old for move in made)))
+        state = state.after(made)
+    return state
+
+
+def _who_moved(penalties: Penalties, gains: Floats) -> frozenset[int]:
     """Return the series whose own gain is a discovery, and as many more as must pay for the change.
 
     The group that takes part in the search will not do: once most series have moved, the rest join for
     nothing.
     """
-    penalties = search.penalties
     n_discovered = int(discoveries(chdtrc(penalties.freedom, gains.clip(min=0)), penalties.alpha).sum())
     strongest_first = np.argsort(-gains, kind="stable")
     margins = gains[strongest_first].cumsum() - penalties.first
@@ -71,27 +94,49 @@ def _who_moved(search: JointSearch, gains: Floats) -> frozenset[int]:
     return frozenset(strongest_first[: max(n_discovered, n_needed)].tolist())
 
 
-def _posterior(search: JointSearch, others: Changes, place: int, group: frozenset[int]) -> Place:
-    """Return the probability of each place: in proportion to exp(gain / 2λ), since λ series count as one."""
-    low, high = search.window(others, place, group)
-    gains = search.gains(others, low, high)[list(group)].sum(axis=0)
-    costs = (gains.max() - gains) / search.penalties.redundancy[len(group) - 1]
-    alive = np.flatnonzero(costs < NEGLIGIBLE)
-    weights = np.exp(-costs[alive[0] : alive[-1] + 1] / 2)
-    probabilities, first = weights / weights.sum(), low + int(alive[0])
+def _can_go(state: State, place: int, row: int, rows: dict[int, int]) -> bool:
+    """Say whether a change can go to this row, now that the others have gone to their `rows`."""
+    if row == rows[place]:
+        return True
+    if row in rows.values():
+        return False
+    for number in state.changes[place]:
+        cuts = [rows.get(edge, state.pool.places[edge]) for edge in state.edges[number] if edge != place]
+        if not state.pool.members[number].has_room(row, cuts):
+            return False
+    return True
+
+
+def _posterior(state: State, place: int) -> Place:
+    """Return the probability of each row, with the other changes held fixed."""
+    near, costs = state.plausible_places(place)
+    is_possible = np.isfinite(costs)
+    tried = state.pool.places[near[is_possible]]
+    every = np.arange(tried[0], tried[-1] + 1)
+    weights = np.exp(-np.interp(every, tried, costs[is_possible]) / 2) * state.pool.is_open[every]
+    probabilities, first = weights / weights.sum(), int(every[0])
     # The small excess settles an exact tie between two places in the same way on every machine.
     median = first + int(probabilities.cumsum().searchsorted(0.5 + 1e-7))
-    return Place(first, probabilities, median, place)
+    return Place(first, probabilities, median, int(state.pool.places[place]))
 
 
 def answer_of(member: Member, changes: list[SharedChange], *, is_forced: bool) -> Answer:
     """Return the answer of a series that is cut at these changes, the known ones among them."""
     partition = member.partition_at([change.place.estimate for change in changes])
-    account = account_of(member.account.series, member.account.noise, partition)
+    series, noise = member.account.series, member.account.noise
+    if series.question.continuous:
+        account = continuous.account_of(series, noise, partition.change_points)
+        are_kinks = [True] * len(changes)
+    else:
+        account = alternation.account_of(series, noise, partition)
+        are_kinks = [False] * len(changes)
+        if partition.degrees.any():
+            are_kinks = [place.meets_as_it_is for place in locate(account)]
+    series.forget()
     hearing = replace(member.hearing, accounts=[account])
     places = [
-        replace(_among_its_rows(member, change.place), is_kink=own.meets_as_it_is)
-        for change, own in zip(changes, locate(account), strict=True)
+        replace(_among_its_rows(member, change.place), is_kink=is_kink)
+        for change, is_kink in zip(changes, are_kinks, strict=True)
     ]
     evidence = JointEvidence(account, places, [], np.array([change.p_value for change in changes]))
     fit = fit_of(hearing, account, account, places)

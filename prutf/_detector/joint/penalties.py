@@ -17,7 +17,13 @@ import numpy as np
 from scipy.special import chdtrc, chdtri, gammaln
 
 from prutf._detector.joint.members import Member
-from prutf._detector.model.penalties import LARGEST_GAIN, critical_gain, false_alarm_rate
+from prutf._detector.model.penalties import (
+    LARGEST_GAIN,
+    critical_gain,
+    critical_kink_gain,
+    false_alarm_rate,
+    kink_alarm_rate,
+)
 from prutf._input.validation import Floats
 
 # Each size of group is tested at this share of the level. One series alone and all of them together are
@@ -36,16 +42,18 @@ class Penalties:
     alpha: float
     weights: Floats  # What each series' gain is multiplied by.
     redundancy: Floats  # λ.
+    are_kinks: bool = False  # True if the lines must meet.
 
     @classmethod
     def of(cls, members: list[Member]) -> "Penalties":
         question = members[0].hearing.observed.question
-        freedom = question.degrees[0] + 1 + (question.changes_in != "mean")
+        freedom = 1 if question.continuous else question.degrees[0] + 1 + (question.changes_in != "mean")
         innovations = np.array([member.innovations() for member in members])
         weights = np.array([_weight(member, freedom, question.alpha / len(members)) for member in members])
         if question.noise != "independent" and not members[0].hearing.observed.has_ties:
             weights /= _shared_memory(innovations)
-        return cls(members[0].n_rows, freedom, question.alpha, weights, redundancy(correlations(innovations)))
+        repeats = redundancy(correlations(innovations))
+        return cls(members[0].n_rows, freedom, question.alpha, weights, repeats, question.continuous)
 
     @cached_property
     def first(self) -> Floats:
@@ -66,11 +74,13 @@ class Penalties:
     def searched_p_value(self, gains: Floats) -> float:
         """Return the least α at which some group of these gains would pay for a first change."""
         as_in_one_series = min(float(chdtri(self.freedom, self.ordinary_p_value(gains))), LARGEST_GAIN)
+        if self.are_kinks:
+            return kink_alarm_rate(as_in_one_series, self.n)
         return false_alarm_rate(as_in_one_series, self.n, self.freedom)
 
     def _at_level(self, alpha: float) -> Floats:
         """Give the groups, at each place, the level at which a search of one series has error rate α."""
-        level = chdtrc(self.freedom, critical_gain(self.n, self.freedom, alpha))
+        level = chdtrc(self.freedom, _critical_gain(self.n, self.freedom, alpha, 0.0, self.are_kinks))
         return self.redundancy * chdtri(self._group_freedom, level * self._shares)
 
     @cached_property
@@ -115,6 +125,11 @@ def redundancy(matrix: Floats) -> Floats:
     return np.minimum(row_sums.max(axis=0), np.linalg.eigvalsh(matrix)[-1])
 
 
+def _critical_gain(n: int, freedom: int, alpha: float, rho: float, are_kinks: bool) -> float:
+    """Return the gain that the noise of one series exceeds somewhere with probability α."""
+    return critical_kink_gain(n, alpha, rho) if are_kinks else critical_gain(n, freedom, alpha, rho)
+
+
 def _weight(member: Member, freedom: int, alpha: float) -> float:
     """Return the factor that makes a series' gain as hard for its noise to reach as for known white noise.
 
@@ -123,12 +138,13 @@ def _weight(member: Member, freedom: int, alpha: float) -> float:
     """
     series, noise = member.account.series, member.noise
     has_optional_slopes = series.question.order is None and bool(member.account.partition.degrees.any())
-    needed = critical_gain(len(series), freedom + has_optional_slopes, alpha, noise.rho)
+    are_kinks = series.question.continuous
+    needed = _critical_gain(len(series), freedom + has_optional_slopes, alpha, noise.rho, are_kinks)
     if series.question.sigma is None and noise.has_one_variance and not member.hearing.is_noiseless:
         spent = member.account.partition.n_coefficients + series.season.n_coefficients
         residual_freedom = max(len(series) - spent, 1)
         needed = residual_freedom * math.expm1(min(needed / residual_freedom, math.log(LARGEST_GAIN)))
-    return critical_gain(len(series), freedom, alpha) / needed
+    return _critical_gain(len(series), freedom, alpha, 0.0, are_kinks) / needed
 
 
 def _shared_memory(innovations: Floats) -> float:
