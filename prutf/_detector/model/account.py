@@ -113,28 +113,30 @@ def piece_cost(series: Series, costs: Costs, degree: int) -> Floats:
 
 def best_pieces(series: Series, costs: Costs, spans: Spans, *, ends_pay: bool = True) -> tuple[Floats, Ints]:
     """Return the cost of each span with its best piece, and that piece's degree. A forbidden span costs ∞."""
+
+    def cost_if_long_enough(degree: int) -> Floats:
+        cost = piece_cost(series, costs, degree)
+        cost[spans.lengths < series.question.shortest(degree)] = np.inf
+        return cost
+
     lowest, *higher = costs.misfit
-    surcharges = series.remember((spans.key, ends_pay), lambda: _surcharges(series, spans, ends_pay))
-    least = piece_cost(series, costs, lowest) + surcharges[lowest]
+    least = cost_if_long_enough(lowest)
     degrees = np.full(least.shape, lowest)
     for degree in higher:
-        cost = piece_cost(series, costs, degree) + surcharges[degree]
+        cost = cost_if_long_enough(degree)
         degrees[cost < least] = degree
         least = np.minimum(least, cost)
-    return least, degrees
+    penalties = series.remember((spans.key, ends_pay), lambda: _span_penalties(series, spans, ends_pay))
+    return least + penalties, degrees
 
 
-def _surcharges(series: Series, spans: Spans, ends_pay: bool) -> dict[int, Floats]:
-    """Return, for each degree, what a span pays in any noise: ∞ if it is forbidden, or its end penalty."""
-    question = series.question
+def _span_penalties(series: Series, spans: Spans, ends_pay: bool) -> Floats:
+    """Return what each span pays whatever its piece and its noise: ∞ if it is forbidden."""
     allowed = spans.exists
-    for known in question.known:
+    for known in series.question.known:
         allowed = allowed & ~((spans.starts < known) & (known < spans.ends))
     penalties = end_penalties(series, spans.starts, spans.ends) if ends_pay else 0.0
-    return {
-        degree: np.where(allowed & (spans.lengths >= question.shortest(degree)), penalties, np.inf)
-        for degree in question.degrees
-    }
+    return np.where(allowed, penalties, np.inf)
 
 
 def score(series: Series, noise: Noise, partition: Partition) -> float:

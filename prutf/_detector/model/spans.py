@@ -234,13 +234,12 @@ def _earlier(rows: slice, lag: int) -> Ints | slice:
 def _restarts(series: Series, noise: Autoregression, starts: Ints) -> tuple[Floats, Floats]:
     """Return what a span's sums gain because it begins at one of these starts, and cannot see before it."""
     origins = series.times[starts]
+    lags = np.arange(noise.lags + 1)
     never = np.full(len(starts), np.inf)
     grams, log_determinants = np.zeros(1), np.zeros(len(starts))
     for age in range(noise.lags):
         rows = np.minimum(starts + age, len(series) - 1)
-        history = np.maximum(
-            rows - np.arange(noise.lags + 1)[:, None], 0
-        )  # The rows, then their predecessors.
+        history = np.maximum(rows - lags[:, None], 0)  # The rows, then their predecessors.
         columns = design(series, history, origins)
         gaps = series.gaps[rows]
         running_on = noise.predict(gaps, series.gaps[history[1]])

@@ -49,7 +49,7 @@ def optimal_partition(table: Floats, penalty: float) -> Ints | None:
     by_end = costs_by_end(table) + penalty
     least = np.full(width + n_blocks, np.inf)  # Edge i is at i + width - 1, after some that do not exist.
     least[width - 1] = 0.0
-    best_columns = []  # The best last segment up to edges 1, 2, ...
+    best_columns = []  # In each row, which last segment is the best.
     for row, segment_costs in enumerate(by_end):
         totals = least[row : row + width] + segment_costs
         best = totals.argmin()
@@ -67,8 +67,6 @@ def optimal_partition(table: Floats, penalty: float) -> Ints | None:
 def costs_by_end(table: Floats) -> Floats:
     """Rearrange a table so that row i holds the spans that end at edge i + 1, from longest to shortest."""
     n_blocks, width = table.shape
-    # Row i + j of the padded table starts where column j of row i must: width - 1 - j blocks before block i.
-    padded = np.concatenate([np.full((width - 1, width), np.inf), table])
-    columns = np.arange(width)
-    first_row = columns * width + columns[::-1]  # Counted along the rows of the padded table.
-    return padded.take(first_row + width * np.arange(n_blocks)[:, None])
+    extra_blocks = np.arange(width - 1, -1, -1)
+    starts = np.arange(n_blocks)[:, None] - extra_blocks
+    return np.where(starts >= 0, table[starts, extra_blocks], np.inf)
