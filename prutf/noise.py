@@ -25,7 +25,7 @@ def mad_sigma(y: ArrayLike, order: int) -> float:
     2.0
     """
     values, r = as_series(y, order)
-    return _median(np.abs(_differences(values, r))) / QUARTILE
+    return quick_median(np.abs(_differences(values, r))) / QUARTILE
 
 
 def iqr_sigma(y: ArrayLike, order: int) -> float:
@@ -50,14 +50,14 @@ def estimate_sigma(y: Floats, order: int) -> tuple[float, float]:
     floor = rounding_level(y)
     # The MAD's relative variance is (1.65 + 0.31 r) / m on Gaussian noise, against 1 / (2 dof).
     dof = max(len(size) / (3.3 + 0.62 * order), 2.0)
-    median = _median(size)
+    median = quick_median(size)
     if median > floor and np.count_nonzero(np.abs(size - median) <= floor) <= max(len(size) / 10, 2):
         return median / QUARTILE, dof
     # A change disturbs order + 1 differences in a row; noise disturbs order + 2.
     moved = size > floor
     if not (moved[order + 1 :] & moved[: -order - 1]).any():
         return 0.0, dof
-    typical = _median(size[moved])
+    typical = quick_median(size[moved])
     return typical * math.sqrt(np.mean((size[size <= 6 * typical] / typical) ** 2)), dof
 
 
@@ -71,7 +71,7 @@ def _differences(y: Floats, order: int) -> Floats:
     return np.diff(y, order + 1) / math.sqrt(math.comb(2 * order + 2, order + 1))
 
 
-def _median(values: Floats) -> float:
+def quick_median(values: Floats) -> float:
     """Return the median by one partition, which is several times quicker than `np.median`."""
     half = len(values) // 2
     parted = np.partition(values, half)

@@ -11,7 +11,7 @@ import numpy as np
 
 from prutf._detector.model.series import Series
 from prutf._input.validation import Floats, Ints
-from prutf.noise import _median
+from prutf.noise import quick_median
 
 BLOCKS = 8
 # A series with no more observations than this can afford to try every place.
@@ -39,7 +39,7 @@ def candidate_edges(series: Series, fewest: int = FEWEST_CANDIDATES) -> Ints:
         _scan(series.values, series.weights, order, strengths)
     # A change of spread is a change in the level of the logarithm of the steps' sizes.
     steps = np.abs(np.diff(series.values, prepend=series.values[1]))
-    typical = _median(steps[:: 1 + n // 1000]) + np.sqrt(series.least_variance)
+    typical = quick_median(steps[:: 1 + n // 1000]) + np.sqrt(series.least_variance)
     _scan(np.log(steps + typical), np.ones(n), 0, strengths)
 
     proposed = np.flatnonzero(strengths > 1)
@@ -64,7 +64,7 @@ def _scan(values: Floats, weights: Floats, order: int, strengths: Floats) -> Non
         for first in range(0, len(starts), BATCH):
             batch = slice(first, first + BATCH)
             best[batch] = _gains(contrasts, means[starts[batch] + within]).max(axis=0)
-        typical = _median(best[:: 1 + len(best) // 500]) + 1e-12 * best.max() + np.finfo(float).tiny
+        typical = quick_median(best[:: 1 + len(best) // 500]) + 1e-12 * best.max() + np.finfo(float).tiny
         # Among thousands of windows, only those well above the typical one could become candidates.
         is_chosen = best > typical * (1 if len(best) < MANY_WINDOWS else 3)
         starts, best = starts[is_chosen], best[is_chosen]
