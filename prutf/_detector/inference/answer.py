@@ -13,6 +13,7 @@ from prutf._detector.inference.places import Place, estimates, locate
 from prutf._detector.inference.rivals import doubts
 from prutf._detector.model.account import Account, Hearing
 from prutf._detector.model.series import Flags, Partition
+from prutf._detector.search.alternation import is_local_minimum
 from prutf._input.validation import Floats, Ints
 from prutf.polynomials import rounding_level
 
@@ -184,8 +185,7 @@ def _without_small_changes(answer: Answer, least: float) -> Answer:
         if answer.fit.observed.question.changes_in == "both":
             must_stay = must_stay | changes.what_changed(answer.fit)[1]
         sizes = np.where(must_stay, np.inf, changes.sizes(answer.fit))
-        beside = np.pad(sizes, 1, constant_values=np.inf)
-        is_dropped = (sizes < least) & (sizes < beside[:-2]) & (sizes <= beside[2:])
+        is_dropped = (sizes < least) & is_local_minimum(sizes)
         if not is_dropped.any():
             break
         answer = answer.keeping(~is_dropped)

@@ -38,7 +38,7 @@ def searched_p_values(account: Account, edges: Ints) -> Floats:
             degree = degrees[segments].max()
             gain = _studentised(account, (merged[degree, j] - own[segments].sum()) / together)
             length = edges[j + together + 1] - edges[j]
-            rate = false_alarm_rate(gain, length, degree + 1 + tests_spread, account.noise.rho)
+            rate = false_alarm_rate(gain, length, degree + 1 + tests_spread, account.noise.persistence)
             p_values[changes] = np.maximum(p_values[changes], rate)
     return p_values
 
@@ -71,5 +71,5 @@ def _kink_p_values(account: Account, edges: Ints) -> Floats:
     series = account.series
     gains = net_gains(whitened_points(series, account.noise), edges[1:-1], series.question.shortest(1))
     lengths = edges[2:] - edges[:-2]
-    pairs = zip(gains, lengths, strict=True)
-    return np.array([kink_alarm_rate(_studentised(account, gain), n, account.noise.rho) for gain, n in pairs])
+    pairs, rho = zip(gains, lengths, strict=True), account.noise.persistence
+    return np.array([kink_alarm_rate(_studentised(account, gain), n, rho) for gain, n in pairs])

@@ -11,7 +11,7 @@ import numpy as np
 from prutf._detector.model.account import Account, Costs
 from prutf._detector.model.gaussian import GaussianNoise
 from prutf._detector.model.penalties import occam_penalty
-from prutf._detector.model.spans import Fits, fit_spans
+from prutf._detector.model.spans import Fits
 from prutf._detector.search.broken_line import kink_gains
 from prutf._detector.search.continuous import whitened_points
 from prutf._detector.search.splits import Splits
@@ -63,7 +63,7 @@ def locate(account: Account) -> list[Place]:
     if series.question.continuous:
         return _locate_kinks(account)
     splits = Splits.around(series, partition, reach=2)
-    costs = [account.noise.span_costs(series, spans) for spans in (splits.ahead, splits.behind)]
+    costs = [account.noise.exact_costs(series, spans) for spans in (splits.ahead, splits.behind)]
     return [_locate_change(account, splits, costs, j) for j in range(len(partition.change_points))]
 
 
@@ -126,11 +126,11 @@ def _cost_of_meeting(account: Account, splits: Splits, j: int) -> Floats:
     """
     series, noise = account.series, account.noise
     assert isinstance(noise, GaussianNoise)
-    autoregression, variance = noise.in_search()
+    variance = noise.variance
     places = splits.inner(j, j + 2)
     times = np.array([series.times[places - 1], series.times[places]])
     entries = np.arange(len(places))
-    ahead, behind = (fit_spans(series, autoregression, spans) for spans in (splits.ahead, splits.behind))
+    ahead, behind = (noise.exact_fits(series, spans) for spans in (splits.ahead, splits.behind))
     left, left_variance = _piece_at(ahead, (j, entries), account.partition.degrees[j], times)
     right, right_variance = _piece_at(behind, (j + 1, entries[::-1]), account.partition.degrees[j + 1], times)
     jumps = right - left

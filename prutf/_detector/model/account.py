@@ -44,13 +44,17 @@ class Noise(ABC):
     def span_costs(self, series: Series, spans: Spans) -> Costs:
         """Return the cost of each span, were it a segment."""
 
+    def exact_costs(self, series: Series, spans: Spans) -> Costs:
+        """Return the same, without any approximation that a search makes for the sake of speed."""
+        return self.span_costs(series, spans)
+
     def segment_costs(self, series: Series, edges: Ints) -> Costs:
-        """Return the exact cost of each segment, as one column. A search may use a quicker approximation."""
-        return self.span_costs(series, Spans.between(edges))
+        """Return the exact cost of each segment, as one column."""
+        return self.exact_costs(series, Spans.between(edges))
 
     @property
     def search_is_exact(self) -> bool:
-        """Whether `span_costs` gives what `segment_costs` does."""
+        """Whether `span_costs` gives what `exact_costs` does."""
         return True
 
     def refitted(self, series: Series, partition: Partition) -> "Noise":
@@ -65,6 +69,11 @@ class Noise(ABC):
     def rho(self) -> float:
         """The correlation of neighbours."""
         return float(self.correlation(np.ones(1))[0])
+
+    @property
+    def persistence(self) -> float:
+        """The ρ of AR(1) noise with as long a memory. It says how much like a random walk the noise is."""
+        return (self.correlation.memory - 1) / (self.correlation.memory + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +150,8 @@ def _span_penalties(series: Series, spans: Spans, ends_pay: bool) -> Floats:
 
 def score(series: Series, noise: Noise, partition: Partition) -> float:
     """Return -2 log p(data | changes, noise), plus the penalties of the changes, the noise and the series."""
-    penalties = total_penalty(series, partition, noise.rho, noise.variance) + noise.penalty + series.penalty
+    penalties = total_penalty(series, partition, noise.persistence, noise.variance)
+    penalties += noise.penalty + series.penalty
     penalties += end_penalties(series, partition.edges[:-1], partition.edges[1:]).sum()
     return total_cost(series, noise, partition) + float(penalties)
 

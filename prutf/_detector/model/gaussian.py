@@ -20,7 +20,7 @@ from prutf._detector.model.penalties import occam_penalty
 from prutf._detector.model.series import Partition, Series
 from prutf._detector.model.spans import Fits, Spans, fit_spans
 from prutf._input.validation import Floats, Ints
-from prutf.noise import _median
+from prutf.noise import quick_median
 
 # So many differences fix their median to about 2%, and more would only take time.
 ENOUGH_DIFFERENCES = 5000
@@ -34,8 +34,8 @@ class GaussianNoise(Noise):
         autoregression, variance = self.in_search()
         return self.costs(series, fit_spans(series, autoregression, spans), variance)
 
-    def segment_costs(self, series: Series, edges: Ints) -> Costs:
-        return self.costs(series, self.fit_segments(series, edges), self.variance)
+    def exact_costs(self, series: Series, spans: Spans) -> Costs:
+        return self.costs(series, self.exact_fits(series, spans), self.variance)
 
     @property
     def search_is_exact(self) -> bool:
@@ -50,9 +50,13 @@ class GaussianNoise(Noise):
         assert isinstance(self.correlation, Autoregression)
         return self.correlation
 
+    def exact_fits(self, series: Series, spans: Spans) -> Fits:
+        """Return the generalised least-squares fit of each span."""
+        return fit_spans(series, self._autoregression, spans)
+
     def fit_segments(self, series: Series, edges: Ints) -> Fits:
-        """Return the exact generalised least-squares fit of each segment."""
-        return fit_spans(series, self._autoregression, Spans.between(edges))
+        """Return the fit of each segment, as one column."""
+        return self.exact_fits(series, Spans.between(edges))
 
     def costs(self, series: Series, fits: Fits, variance: float) -> Costs:
         """Return the formula above, for each degree."""
@@ -102,8 +106,8 @@ def variance_of_differences(series: Series, lag: int) -> float:
         return 0.0
     differences = series.values[rows + lag] - series.values[rows]
     relative_variances = (1 / series.weights[rows + lag] + 1 / series.weights[rows]) / 2
-    sizes = np.abs(differences - _median(differences)) / np.sqrt(relative_variances)
-    return float(_median(sizes) / ndtri(0.75)) ** 2
+    sizes = np.abs(differences - quick_median(differences)) / np.sqrt(relative_variances)
+    return float(quick_median(sizes) / ndtri(0.75)) ** 2
 
 
 def unchanged(series: Series) -> Partition:

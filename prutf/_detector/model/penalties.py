@@ -1,4 +1,7 @@
-"""The penalties of the changes: -2 log of their prior probability, calibrated to a false alarm rate."""
+"""The penalties of the changes: -2 log of their prior probability, calibrated to a false alarm rate.
+
+The calibration is for AR(1) noise. Any other noise passes its `persistence` as ρ.
+"""
 
 import math
 from functools import lru_cache
@@ -20,6 +23,10 @@ CHANGE_PENALTY = 1.0
 # However little of the series' variance the noise leaves to the signal, the prior allows this share of the
 # noise's.
 FAINTEST_SIGNAL = 0.2
+# A lone change in the true noise gets this share of α. Noise spends the rest on slopes and on rival models.
+SHARE_OF_ALPHA = 0.75
+# Once so many changes have all been between levels, the next level comes as no surprise.
+LEVELS_TO_LEARN = 3
 LARGEST_GAIN = 2000.0  # The chance of such a gain is 0 in double precision.
 
 # How many chances noise has to gain from one split, and from a short stretch. These four were fitted to
@@ -49,9 +56,9 @@ def false_alarm_rate(gain: float, n: int, n_coefficients: int, rho: float = 0.0)
 
 
 def _in_correlated_noise(rate: float, bonferroni: float, rho: float) -> float:
-    """Move a rate towards Bonferroni's bound as ρ² nears 1: each step of a random walk is a fresh chance."""
+    """Move a rate towards Bonferroni's bound as ρ nears 1: each step of a random walk is a fresh chance."""
     walk = min(max(bonferroni, rate), 1.0)
-    likeness = max(rho, 0.0) ** 2
+    likeness = max(rho, 0.0) ** 3  # The power was fitted to simulated AR(1) noise.
     return rate ** (1 - likeness) * walk**likeness
 
 
@@ -84,13 +91,15 @@ def first_penalty(series: Series, rho: float) -> float:
     """Return the penalty at which noise pays for a lone change with probability α.
 
     Such a change also pays an Occam term for each of its coefficients and the `end_penalties`. Wherever it
-    lies, those come to about the Occam term of the whole series, so that much is taken off.
+    lies, those come to about the Occam term of the whole series, so that much is taken off. That term counts
+    the observations at their worth, which is less in correlated noise.
     """
     question = series.question
     n_coefficients = question.degrees[0] + 1
     n_tested = n_coefficients + (question.changes_in != "mean")
-    gain = critical_gain(len(series), n_tested, question.alpha, rho)
-    return gain - n_coefficients * math.log(1 + FAINTEST_SIGNAL * len(series))
+    gain = critical_gain(len(series), n_tested, SHARE_OF_ALPHA * question.alpha, rho)
+    independent_observations = len(series) * (1 - rho) / (1 + rho)
+    return gain - n_coefficients * math.log(1 + FAINTEST_SIGNAL * independent_observations)
 
 
 def later_penalty(series: Series, j: int | Ints, rho: float = 0.0) -> Floats:
@@ -110,6 +119,8 @@ def total_penalty(series: Series, partition: Partition, rho: float, variance: fl
     if n_searched > 0 and not n_known:  # The calibration is for a change that splits the whole series.
         penalties[0] = first_penalty(series, rho)
     total = float(penalties.sum())
+    if series.question.order is None and not partition.degrees.any():
+        total -= CHOICE_PENALTY * max(n_searched - LEVELS_TO_LEARN, 0)
     return total - regular_saving(series, partition, variance)
 
 
@@ -164,4 +175,5 @@ def end_penalties(series: Series, starts: Ints, ends: Ints) -> Floats:
 
 def occam_penalty(information: Floats, variance: float | Floats, prior_variance: float) -> Floats:
     """Return what integrating out a coefficient costs: log of its prior over its posterior variance."""
-    return np.log1p(information * np.maximum(prior_variance / variance - 1, FAINTEST_SIGNAL))
+    signal_to_noise = np.maximum(prior_variance / variance - 1, FAINTEST_SIGNAL)
+    return np.log(1 + information * signal_to_noise)  # Twice as quick as log1p, and exact enough for a score.

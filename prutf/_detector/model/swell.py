@@ -8,16 +8,17 @@ exactly.
 import math
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import product
 
 import numpy as np
-from scipy.linalg.lapack import dpbtrf, dtbtrs
+from scipy.linalg.lapack import dpbtrf, dpttrf, dtbtrs
 
 from prutf._detector.model.correlation import Autoregression, delayed
 from prutf._detector.model.gaussian import GaussianNoise
 from prutf._detector.model.penalties import occam_penalty
 from prutf._detector.model.pieces import residuals
 from prutf._detector.model.series import Partition, Series
-from prutf._detector.model.spans import Fits, design, solve, sum_products
+from prutf._detector.model.spans import Fits, Spans, design, solve, sum_products
 from prutf._input.validation import Floats, Ints
 
 # Times log n. Schwarz's criterion would charge 2 for a swell's two parameters. But a swell and many faint
@@ -35,6 +36,8 @@ SLOWEST = {1: 20, 2: 10}
 # Their innovations have from 4^-15 to 4 times the white noise's variance. Beyond that, one part is
 # negligible.
 SMOOTHEST = 15
+# The walk on that grid takes steps of each of these sizes in turn.
+STEPS = (1.0, 0.5, 0.25)
 
 
 @dataclass(frozen=True)
@@ -70,26 +73,46 @@ class Swell:
         return (1 - self.share) * vectors + self.share * self.slow.times(vectors, gaps)
 
     def whiten(self, columns: Floats, gaps: Floats) -> tuple[Floats, Floats]:
-        """Return the standardised innovations of each row of `columns`, and the innovations' variances.
+        """Return the standardised innovations of each row of `columns`, and the innovations' variances."""
+        return Unpredicted.of(columns, self.slow, gaps).whiten(self.share)
 
-        Let the banded matrix A subtract the swell's prediction. What is left has the banded covariance matrix
-        share V + (1 - share) A Aᵀ, whose Cholesky factor finishes the job. This is the Kalman filter, in
-        LAPACK.
-        """
-        lags = self.slow.lags
-        prediction = self.slow.predict(gaps, delayed(gaps, 1))
+
+@dataclass(frozen=True, eq=False)
+class Unpredicted:
+    """What is left of some columns once a banded matrix A has subtracted the swell's prediction.
+
+    It has the banded covariance matrix share V + (1 - share) A Aᵀ, whose Cholesky factor finishes the job of
+    whitening it. This is the Kalman filter, in LAPACK.
+    """
+
+    columns: Floats
+    swell_variances: Floats  # The diagonal of V.
+    white_bands: Floats  # A Aᵀ, in LAPACK's lower banded form.
+
+    @classmethod
+    def of(cls, columns: Floats, slow: Autoregression, gaps: Floats) -> "Unpredicted":
+        prediction = slow.predict(gaps, delayed(gaps, 1))
         diagonals = [np.ones(len(gaps)), *(-link for link in prediction.links)]  # Of A, row by row.
-        bands = np.zeros((lags + 1, len(gaps)), order="F")
-        for lag in range(lags + 1):
-            for k in range(lags + 1 - lag):
+        bands = np.zeros((slow.lags + 1, len(gaps)), order="F")
+        for lag in range(slow.lags + 1):
+            for k in range(slow.lags + 1 - lag):
                 bands[lag, : len(gaps) - lag] += diagonals[lag + k][lag:] * diagonals[k][: len(gaps) - lag]
-        bands *= 1 - self.share
-        bands[0] += self.share * prediction.variances
-        factor = dpbtrf(bands, lower=True, overwrite_ab=True)[0]
         left = columns.copy()
         for lag, link in enumerate(prediction.links, start=1):
             left -= link * delayed(columns, lag)
-        return dtbtrs(factor, left.T, uplo="L", overwrite_b=True)[0].T, factor[0] ** 2
+        return cls(left, prediction.variances, bands)
+
+    def whiten(self, share: float) -> tuple[Floats, Floats]:
+        """Return the standardised innovations and their variances, if the swell has this share."""
+        bands = (1 - share) * self.white_bands
+        bands[0] += share * self.swell_variances
+        if len(bands) == 2 and bands.shape[1] > 1:  # LAPACK factors a tridiagonal matrix far more quickly.
+            variances, links, _ = dpttrf(bands[0], bands[1, :-1])
+            bands[0] = np.sqrt(variances)
+            bands[1, :-1] = links * bands[0, :-1]
+        else:
+            bands = dpbtrf(bands, lower=True, overwrite_ab=True)[0]
+        return dtbtrs(bands, self.columns.T, uplo="L")[0].T, bands[0] ** 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,10 +127,10 @@ class SwellNoise(GaussianNoise):
     def in_search(self) -> tuple[Autoregression, float]:
         return self.stand_in.in_search()
 
-    def fit_segments(self, series: Series, edges: Ints) -> Fits:
+    def exact_fits(self, series: Series, spans: Spans) -> Fits:
         swell = self.correlation
         assert isinstance(swell, Swell)
-        return series.remember((swell, edges.tobytes()), lambda: _fit_segments(series, swell, edges))
+        return series.remember((swell, spans.key), lambda: _fit_spans(series, swell, spans))
 
     def with_correlation_of(self, series: Series, partition: Partition) -> "SwellNoise":
         swell = series.remember((self.lags, partition.key), lambda: fit_swell(series, partition, self.lags))
@@ -135,28 +158,33 @@ def fit_swell(series: Series, partition: Partition, lags: int) -> Swell:
     freedom = max(len(errors) - n_coefficients.sum(), 1)
 
     @cache
+    def unpredicted(slow: Autoregression) -> Unpredicted:
+        """Swells that differ only in their roughness share this half of the work."""
+        return Unpredicted.of(columns, slow, gaps)
+
+    @cache
     def cost(point: tuple[float, float]) -> float:
         slowness, roughness = point
         if not 1 <= slowness <= SLOWEST[lags] or not -SMOOTHEST <= roughness <= 1:
             return math.inf
         swell = Swell.on_grid(lags, slowness, roughness)
-        (whitened, constant), variances = swell.whiten(columns, gaps)
+        (whitened, constant), variances = unpredicted(swell.slow).whiten(swell.share)
         rss = whitened @ whitened
         variance = max(rss / freedom, series.least_variance / swell.innovation)
         misfit = len(errors) * math.log(variance) + rss / variance + np.log(variances).sum()
         occam = occam_penalty(np.add.reduceat(constant**2, starts), variance, series.prior_variance)
         return float(misfit + n_coefficients @ occam)
 
-    def downhill(point: tuple[float, float], step: float) -> tuple[float, float]:
-        slowness, roughness = point
-        across = [(slowness + step, roughness), (slowness - step, roughness)]
-        up = [(slowness, roughness + step), (slowness, roughness - step)]
-        return min([point, *across, *up], key=cost)
-
     point = (4.0, -2.0 * lags)
-    while cost(downhill(point, 1)) < cost(point) - 1:  # A gain of less than 1 is no evidence for a step.
-        point = downhill(point, 1)
-    return Swell.on_grid(lags, *downhill(downhill(point, 1), 1 / 2))
+    for step in STEPS:
+        while True:
+            # The best swells lie along a slanting valley, so the walk may go diagonally too.
+            moves = product((0.0, -step, step), repeat=2)
+            best = min([(point[0] + across, point[1] + up) for across, up in moves], key=cost)
+            gain, point = cost(point) - cost(best), best
+            if gain < 1:  # That is no evidence for a further step of this size.
+                break
+    return Swell.on_grid(lags, *point)
 
 
 def _restarted(series: Series, edges: Ints) -> Floats:
@@ -166,14 +194,29 @@ def _restarted(series: Series, edges: Ints) -> Floats:
     return gaps
 
 
-def _fit_segments(series: Series, swell: Swell, edges: Ints) -> Fits:
-    starts, lengths = edges[:-1], np.diff(edges)
-    origins = series.times[starts]
-    columns = design(series, slice(None), origins.repeat(lengths))
-    whitened, variances = swell.whiten(columns, _restarted(series, edges))
-    log_determinant = np.add.reduceat(np.log(variances / series.weights), starts)
-    durations = series.times[edges[1:] - 1] - origins
-    grams = sum_products(whitened, starts)
+def _fit_spans(series: Series, swell: Swell, spans: Spans) -> Fits:
+    """Run the filter away from each anchor. The noise looks the same backwards, so either way will do.
+
+    The runs are laid end to end, with an infinite gap before each, and filtered in one pass.
+    """
+    lengths = spans.lengths[:, -1]
+    firsts = lengths.cumsum() - lengths
+    distances = np.arange(lengths.sum()) - firsts.repeat(lengths)
+    direction = -1 if spans.backwards else 1
+    first_rows = spans.edges[spans.anchors] - spans.backwards
+    rows = first_rows.repeat(lengths) + direction * distances
+    gaps = np.abs(np.diff(series.times[rows], prepend=0.0))
+    gaps[firsts] = np.inf
+    origins = series.times[first_rows]
+    whitened, variances = swell.whiten(design(series, rows, origins.repeat(lengths)), gaps)
+
+    block_lengths = np.diff(spans.edges)[spans.blocks]
+    block_firsts = (firsts[:, None] + spans.lengths - block_lengths)[spans.exists]
+    grams = np.zeros((len(whitened), len(whitened), *spans.exists.shape))
+    grams[:, :, spans.exists] = sum_products(whitened, block_firsts)
+    log_determinants = np.zeros(spans.exists.shape)
+    log_determinants[spans.exists] = np.add.reduceat(np.log(variances / series.weights[rows]), block_firsts)
+    durations = series.times[spans.ends - 1] - series.times[spans.starts]
     return solve(
-        grams[..., None], log_determinant[:, None], lengths[:, None], durations[:, None], origins[:, None]
+        grams.cumsum(axis=-1), log_determinants.cumsum(axis=-1), spans.lengths, durations, origins[:, None]
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from prutf._detector.model.account import Account, Noise, best_pieces, least_score, score
 from prutf._detector.model.penalties import first_penalty, later_penalty
-from prutf._detector.model.series import Partition, Series
+from prutf._detector.model.series import Flags, Partition, Series
 from prutf._detector.model.spans import Spans
 from prutf._detector.search.partitioning import best_partition
 from prutf._detector.search.splits import promising_places
@@ -53,9 +53,8 @@ def prune(account: Account) -> Account:
             gains[first::2], merged_degrees[first::2] = (each[merged] for each in _exact_costs(account, kept))
         gains -= own[:-1] + own[1:]
         gains[np.isin(edges[1:-1], series.question.known)] = np.inf
-        beside = np.pad(gains, 1, constant_values=np.inf)
-        is_weakest = (gains < beside[:-2]) & (gains <= beside[2:])
-        dropped = np.flatnonzero(is_weakest & (gains < later_penalty(series, len(gains), account.noise.rho)))
+        penalty = later_penalty(series, len(gains), account.noise.persistence)
+        dropped = np.flatnonzero(is_local_minimum(gains) & (gains < penalty))
         degrees[dropped] = merged_degrees[dropped]
         fewer = Partition(np.delete(edges, dropped + 1), np.delete(degrees, dropped + 1))
         if fewer.key == account.partition.key:
@@ -65,6 +64,12 @@ def prune(account: Account) -> Account:
             break
         account = rival
     return account
+
+
+def is_local_minimum(values: Floats) -> Flags:
+    """Say which values are less than their neighbours. No two are adjacent, so all can be dropped at once."""
+    beside = np.pad(values, 1, constant_values=np.inf)
+    return (values < beside[:-2]) & (values <= beside[2:])
 
 
 def _exact_costs(account: Account, edges: Ints) -> tuple[Floats, Ints]:
@@ -105,9 +110,10 @@ def span_costs(series: Series, noise: Noise, spans: Spans) -> tuple[Floats, Ints
 def best_changes(series: Series, noise: Noise, candidates: Ints, n_changes: int) -> Partition:
     """Return the best partition, at the penalty that the next change would pay after `n_changes` others."""
     n_known = len(series.question.known)
-    penalty = float(later_penalty(series, max(n_changes - n_known + 1, 1 if n_known else 2), noise.rho))
+    next_number = max(n_changes - n_known + 1, 1 if n_known else 2)
+    penalty = float(later_penalty(series, next_number, noise.persistence))
     # The first change has a penalty of its own. Making it cheaper is the same as making no change dearer.
-    discount = penalty - first_penalty(series, noise.rho)
+    discount = penalty - first_penalty(series, noise.persistence)
 
     def costs(spans: Spans) -> tuple[Floats, Ints]:
         table, degrees = span_costs(series, noise, spans)

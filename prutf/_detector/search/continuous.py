@@ -19,7 +19,7 @@ from prutf._input.validation import Ints
 
 MOST_ROUNDS = 3
 # The first kink gets this share of α. Noise spends the rest on pairs of kinks, and on rival noise models.
-SHARE_OF_ALPHA = 0.6
+KINK_SHARE_OF_ALPHA = 0.6
 
 
 def alternate(separate: Account) -> Account:
@@ -52,7 +52,7 @@ def account_of(series: Series, noise: Noise, kinks: Ints) -> Account:
 
 def kink_penalty(series: Series, noise: Noise) -> float:
     """Return the gain at which noise adds a kink with probability α."""
-    return critical_kink_gain(len(series), SHARE_OF_ALPHA * series.question.alpha, noise.rho)
+    return critical_kink_gain(len(series), KINK_SHARE_OF_ALPHA * series.question.alpha, noise.persistence)
 
 
 def _total_penalty(series: Series, n_kinks: int, noise: Noise) -> float:
