@@ -24,6 +24,9 @@ SAME_RHO = 0.2
 MODERATE_RHO = 0.5
 # Noise with this ρ wanders by itself, so a swell beneath it would show in the very next lags.
 PERSISTENT = 0.99
+# Clipping the tails of white noise leaves it a correlation of about 0.005, which a million points can detect.
+# One below this changes no answer, so it is worth no search.
+FAINT_RHO = 0.01
 PENALTY = 2 * CHOICE_PENALTY  # One choice is the model, and the other its ρ.
 NOTE = "Allowed for correlation between neighbouring observations."
 
@@ -46,8 +49,8 @@ def accounts(series: Series, search: Search) -> list[Account]:
     found = [search(series, as_if_unchanged)]
     if abs(robust.rho - found[0].noise.rho) > SAME_RHO:
         found.append(search(series, robust))
-    if series.question.continuous and robust.rho > MODERATE_RHO:
-        # Kinks, unlike jumps, do affect the differences, so both starts may overstate the correlation.
+    if min(account.noise.rho for account in found) > MODERATE_RHO + SAME_RHO:
+        # Kinks, unlike jumps, do affect the differences, so both starts may have overstated the correlation.
         moderate = replace(robust, correlation=autoregression(MODERATE_RHO))
         variance = variance_of_differences(series, 1) / (2 - 2 * MODERATE_RHO)
         found.append(search(series, moderate.with_variance(series, variance)))
@@ -57,7 +60,7 @@ def accounts(series: Series, search: Search) -> list[Account]:
 def gain(errors: Floats) -> float:
     """Return about what correlation would save on these errors: n times the squares of the first two."""
     correlations = np.array([errors[1:] @ errors[:-1], errors[2:] @ errors[:-2]]) / (errors @ errors)
-    return float(len(errors) * correlations @ correlations)
+    return float(len(errors) * (correlations @ correlations - FAINT_RHO**2))
 
 
 def leaves_no_memory(series: Series) -> bool:

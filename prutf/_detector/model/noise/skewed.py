@@ -35,24 +35,33 @@ class SkewedNoise(GaussianNoise):
         return np.log(np.maximum(heights, np.finfo(float).tiny))
 
 
-def accounts(series: Series, search: Search) -> list[Account]:
+def long_tail(series: Series, search: Search) -> float:
+    """Return 1 if the noise's long tail points up, -1 if it points down, and 0 if skew is not to be tried."""
     question = series.question
     if question.degrees[0] > 0 or question.sigma is not None or series.is_weighted or len(series) < 3:
-        return []
+        return 0.0
+    if search.rules_out(gain):
+        return 0.0
     # How far each point stands above its two neighbours has the noise's skew, whatever the levels are.
     peaks = -np.diff(series.values, 2)
-    direction = float(np.sign((peaks * peaks) @ peaks))
-    if not direction or search.rules_out(gain):
+    return float(np.sign((peaks * peaks) @ peaks))
+
+
+def accounts(series: Series, search: Search) -> list[Account]:
+    direction = long_tail(series, search)
+    if not direction:
         return []
     upright = direction * series.values
-    margin = max(np.quantile(upright, FLOOR_QUANTILE) - upright.min(), np.sqrt(series.least_variance))
+    margin = np.quantile(upright, FLOOR_QUANTILE) - upright.min()
+    if margin**2 <= series.least_variance:  # The least value is a common one, which no density can describe.
+        return []
     noise = SkewedNoise(variance=1.0, direction=direction, floor=float(upright.min() - margin))
 
     logs = noise.on_its_scale(series.values)
     logged = replace(
         series,
         values=logs,
-        question=replace(question, order=0),
+        question=replace(series.question, order=0),
         resolution=series.resolution / margin,  # The logarithm stretches rounding the most at the floor.
         penalty=series.penalty + 2 * float(logs.sum()),
     )
