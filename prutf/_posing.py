@@ -8,11 +8,11 @@ import pandas as pd
 
 from prutf._detector.model.series import Series
 from prutf._detector.question import Question
+from prutf._detector.search.periods import FEWEST_CYCLES
 from prutf._input.timeline import Timeline
 from prutf._input.validation import Floats, Ints, as_vector, require_length
 from prutf._options import Options
 
-FEWEST_CYCLES = 3  # A given season is fitted from no fewer.
 # A σ further than this from the size of the data acts as 0 or as infinity anyway, and its square would
 # overflow.
 SIGMA_RANGE = 1e100

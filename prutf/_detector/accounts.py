@@ -24,14 +24,14 @@ GAIN_FROM_POLISH = 3.0
 # A change's echo in a fitted season is its size over the number of cycles, so with more than these it is
 # faint.
 FEW_CYCLES = 20
-# AR(1), independent noise and AR(2) are the accounts that can stand in for a season.
-FIRST_MODELS = 3
+# So many models at the head of the list can stand in for a season, or are spoilt by taking one out.
+FIRST_MODELS = 4
 # A kink costs about this much less than a change between separate lines.
 SAVED_BY_A_KINK = 10.0
 
 
 def hear_accounts(observed: Series, report: Callable[[str], None], *, polish: bool = True) -> Hearing:
-    """Return the best account under each noise model, with and without the most promising season.
+    """Return the best account under each noise model, with each number of the most promising cycles.
 
     A search that will place the changes itself, as that of several series does, needs no `polish`.
     """
@@ -42,10 +42,10 @@ def hear_accounts(observed: Series, report: Callable[[str], None], *, polish: bo
         return Hearing(observed, exact.series, [exact], is_noiseless=True)
 
     report("seasons")
-    season = propose_season(observed.times, observed.values, question)
-    versions = []
-    if season.cycles:
-        versions.append(prepare(observed, _refitted_with_changes(observed, season)))
+    cycles = propose_season(observed.times, observed.values, question).cycles
+    counts = [len(cycles)] if question.periods else range(len(cycles), 0, -1)
+    seasons = [_refitted_with_changes(observed, Season(cycles[:count])) for count in counts]
+    versions = [prepare(observed, season) for season in seasons]
     if not question.periods:
         versions.append(prepare(observed, NO_SEASON))
 
@@ -68,10 +68,13 @@ def _hear_version(series: Series, seasonal: list[Account], report: Callable[[str
     """Return the accounts of one prepared series. `seasonal` holds those of its seasonal version."""
     best = min((account.score for account in seasonal), default=np.inf)
     search = Searcher(series, report, independent.start(series), best)
-    limit = hopeless_score(seasonal[0].score, len(series)) if seasonal else np.inf
+    limit = np.inf
+    if seasonal:
+        gain_of_later_models = seasonal[0].score - best
+        limit = hopeless_score(seasonal[0].score + gain_of_later_models, len(series))
     accounts: list[Account] = []
     for number, model in enumerate(_allowed_models(series)):
-        # If a season helps the first models beyond all hope, it helps the others too.
+        # If a season helps the first models beyond all hope, the later ones will not make up for its loss.
         if number >= FIRST_MODELS and accounts and least_score(accounts).score > limit:
             break
         accounts += model(series, search)

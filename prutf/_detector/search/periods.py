@@ -29,7 +29,7 @@ from prutf.polynomials import detrend
 CALENDAR_PENALTY = 2.0
 # Any other period might instead be regular stairs, teeth or a zigzag, or a cycle of uneven length. To side
 # with those, it also pays for each swing about what two changes would, up to so many swings.
-PENALTY_PER_SWING = 20.0
+PENALTY_PER_SWING = 15.0
 MANY_SWINGS = 6
 # The highest peak of the periodogram may be the season's own frequency, or up to this multiple of it.
 HIGHEST_OVERTONE = 4
@@ -37,6 +37,7 @@ HIGHEST_OVERTONE = 4
 MOST_HARMONICS = 24
 # A period as short as a year of months has so few harmonics that it keeps them all.
 SHORT_PERIOD = 12
+# With fewer cycles than this, a change could not be told from the season.
 FEWEST_CYCLES = 3
 MOST_SEASONS = 2
 # The noise's power at a frequency is judged from this many neighbouring frequencies on either side.
