@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import ruptures
+from scipy.signal import lfilter
 from scipy.stats import ttest_ind
 
 import prutf
@@ -20,6 +21,12 @@ from prutf.signals import noise
 N, MIDDLE = 400, 200
 ALPHA = 0.05
 STEP = (np.arange(N) >= MIDDLE).astype(float)
+OTHER_NOISE: dict[str, Callable[[np.random.Generator, tuple[int, int]], np.ndarray]] = {
+    "Student's t with 3 degrees of freedom": lambda rng, shape: rng.standard_t(3, shape),
+    "lognormal noise": lambda rng, shape: rng.lognormal(size=shape),
+    "counts": lambda rng, shape: rng.poisson(1, shape),
+    "AR(1) noise, ρ = 0.5": lambda rng, shape: lfilter([1], [1, -0.5], rng.normal(size=shape), axis=0),
+}
 
 
 def generators(runs: int) -> Iterator[np.random.Generator]:
@@ -58,6 +65,11 @@ def joint(runs: int) -> Rows:
         values = math.sqrt(0.8) * rng.normal(size=(N, 1)) + math.sqrt(0.2) * rng.normal(size=(N, 8))
         alarms.append(len(prutf.detect_jointly(values).change_points) > 0)
     yield row("8 series correlated at 0.8, no change", "false alarm", "at most 0.08", alarms)
+
+    for kind, draw in OTHER_NOISE.items():
+        results = (prutf.detect_jointly(draw(rng, (N // 2, 6))) for rng in generators(runs))
+        alarms = [len(result.change_points) > 0 for result in results]
+        yield row(f"6 series of {kind}, no change", "false alarm", "at most 0.08", alarms)
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -107,7 +119,7 @@ def spread(runs: int) -> Rows:
 def known(runs: int) -> Rows:
     """How often is a known change significant at 5%, beside the t-test on the same 100 points?"""
     n = 100
-    for rho, jump in ((0.0, 0.0), (0.0, 0.5), (0.5, 0.0)):
+    for rho, jump in ((0.0, 0.0), (0.0, 0.5), (0.25, 0.0), (0.5, 0.0), (0.75, 0.0)):
         ours, t_test = [], []
         for i in range(runs):
             y = noise(n, 1, SEED + i, rho) + jump * (np.arange(n) >= n // 2)
@@ -140,7 +152,7 @@ if __name__ == "__main__":
         "questions_joint": (joint, 72),
         "questions_speed": (speed, 1),
         "questions_spread": (spread, 200),
-        "questions_known": (known, 200),
+        "questions_known": (known, 400),
         "questions_band": (band, 80),
     }
     command(__doc__.splitlines()[0], tables)

@@ -9,8 +9,8 @@ from prutf._detector.model.penalties import CHOICE_PENALTY
 from prutf._detector.model.series import Flags
 from prutf._input.validation import Floats
 
-# A test that rests on a slope which the data chose gets one part in this many of α.
-CHOSEN_SLOPE = 10
+# Noise alone earns a slope in about one series in this many. A test that rests on one gets that part of α.
+CHOSEN_SLOPE = 40
 
 
 def midpoints(fit: Fit) -> Floats:

@@ -5,11 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from prutf._detector.model.account import Account
+from prutf._detector.model.account import CLOSE, Account
+from prutf._detector.model.correlation import WHITE, Autoregression, Correlation
 from prutf._detector.model.pieces import Pieces, residuals
 from prutf._detector.model.seasons import Season, backfit
 from prutf._detector.model.series import Flags, Partition, Series
 from prutf._input.validation import Floats, Ints
+from prutf.noise import lag_one
 from prutf.polynomials import rounding_level
 
 # A spike is an outlier if clipping moved it by this many standard deviations, on the noise model's own scale.
@@ -17,6 +19,9 @@ from prutf.polynomials import rounding_level
 WILD = 3.5
 # However long the noise's memory, the size of its innovations is known about this well.
 FEWEST_FREEDOM = 10
+# Standard errors allow for a correlation that exceeds this many of its own standard errors, 1 / √n. Five
+# white series in six then keep the textbook's errors, and a test loses about 2 points of its power.
+FAINT_CORRELATION = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,12 +93,34 @@ class Fit:
         coefficients = self.partition.n_coefficients - int(self.is_kink.sum()) + self.season.n_coefficients
         return max(len(self.observed) - len(self.outliers) - coefficients - max(searched, 0), 1)
 
+    @cached_property
+    def correlation(self) -> Correlation:
+        """The correlation that standard errors allow for: the account's, or AR(1) where that was a close call.
+
+        White noise wins the hearing unless correlation is plain. Yet in 100 observations a ρ of 0.2 is not
+        plain, and makes the variance of a level half as large again. A second lag that only just won may
+        likewise be chance, and it would halve that variance.
+        """
+        series, own = self.account.series, self.account.noise.correlation
+        if series.question.noise != "auto" or series.has_ties or not self.residuals.any():
+            return own
+        if isinstance(own, Autoregression) and own.lags == 2:
+            saving = len(series) * own.partials[1] ** 2 - np.log(len(series))
+            return own if saving > CLOSE else Autoregression((own.rho,))
+        if own != WHITE:
+            return own
+        rho = lag_one(residuals(series, self.account.partition))
+        if rho < FAINT_CORRELATION / np.sqrt(len(series)):
+            return WHITE
+        # Each fitted coefficient lowers the correlation of the residuals by about 1 / n.
+        return Autoregression((rho + (1 - rho) * self.partition.n_coefficients / len(series),))
+
     @property
     def independent_freedom(self) -> float:
         """The degrees of freedom for a t-test. Correlated residuals are worth fewer independent ones."""
         if self.observed.question.sigma is not None:
             return np.inf
-        worth = self.freedom / max(self.account.noise.correlation.memory, 1.0)
+        worth = self.freedom / max(self.correlation.memory, 1.0)
         return max(worth, min(self.freedom, FEWEST_FREEDOM))
 
     @cached_property

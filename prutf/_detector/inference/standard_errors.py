@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from prutf._detector.inference.fit import Fit
+from prutf._detector.model.correlation import WHITE
 from prutf._detector.model.seasons import Cycle
 from prutf._input.validation import Floats, Ints
 
@@ -78,4 +79,14 @@ def _times_correlation(fit: Fit, vectors: Floats, starts: Ints) -> Floats:
     """Multiply by the noise's correlation matrix, cut at the `starts` so that the stretches stay apart."""
     gaps = fit.observed.gaps.copy()
     gaps[starts] = np.inf
-    return fit.account.noise.correlation.times(vectors, gaps)
+    return fit.correlation.times(vectors, gaps) * _allowance_for_estimating(fit)
+
+
+def _allowance_for_estimating(fit: Fit) -> float:
+    """Return how much a variance must grow because the noise's correlation was itself estimated.
+
+    In AR(1) noise a level's variance is in proportion to 1 / (1 - ρ)². With m independent observations, the
+    estimate of that has a relative variance of 4 / m, as has a variance with ν = m / 2 degrees of freedom.
+    Student's t then has the variance ν / (ν - 2), which is about 1 + 4 / m.
+    """
+    return 1.0 if fit.correlation == WHITE else 1 + 4 / fit.independent_freedom

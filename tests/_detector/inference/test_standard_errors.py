@@ -64,6 +64,26 @@ def test_uneven_noise_gives_each_level_its_own_error():
     np.testing.assert_allclose(result.segments.level_se, np.array([0.5, 4]) / np.sqrt(200), rtol=0.2)
 
 
+def test_errors_allow_for_a_correlation_too_faint_to_win_unless_it_is_ruled_out():
+    ratios = []
+    for seed in range(40):
+        y = signals.noise(100, 1, seed, 0.2)
+        free, told = (detect(y, 0, known=50, noise=noise) for noise in ("auto", "independent"))
+        if free.noise == "independent" and len(free.change_points) == len(told.change_points) == 1:
+            ratios.append(free.changes.jump_se[0] / told.changes.jump_se[0])
+    assert min(ratios) == pytest.approx(1) and 1.1 < max(ratios) < 1.4
+
+
+def test_errors_allow_for_an_estimated_correlation():
+    result = detect(signals.noise(100, 1, 0, 0.5), 0, known=50, noise="ar1")
+    fit = result._finding.answer.fit
+    w = np.repeat([-1, 1], 50) / 50
+    given = w @ correlation_matrix([result.rho], np.arange(100.0)) @ w * fit.noise_variances[0]
+    independent_observations = 98 * (1 - result.rho) / (1 + result.rho)
+    error = changes.step_errors(fit, changes.midpoints(fit), 0)[0]
+    assert error**2 == pytest.approx(given * (1 + 4 / independent_observations))
+
+
 def test_a_season_of_few_cycles_widens_the_error_as_in_a_joint_regression():
     t = np.arange(36)
     y = signals.noise(36, 1, 0) + 9 * (t >= 18) + 3 * np.sin(t * np.pi / 6)
