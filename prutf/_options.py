@@ -1,6 +1,7 @@
 """The options of `prutf.detect`: each checked alone, and then against the others."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from prutf._input.validation import as_choice, as_flag, as_integer, as_number, as_order
@@ -32,6 +33,13 @@ class Options:
     min_jump: float | None = None
     log: bool = False
 
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "Options":
+        """Return the options among the arguments of a call. Any that it lacks keep their defaults."""
+        return cls(
+            **{option.name: arguments[option.name] for option in fields(cls) if option.name in arguments}
+        )
+
 
 def checked(given: Options) -> Options:
     """Return the options as plain values, or say which is wrong or does not go with another."""
@@ -58,9 +66,9 @@ def checked(given: Options) -> Options:
         )
     if options.method == "refined":
         _check_for_refined(options)
-    else:
-        _check_for_the_paper(options)
-    return options
+        return options
+    _check_for_the_paper(options)
+    return replace(options, noise="independent")  # The paper's methods know no other.
 
 
 def _check_for_refined(options: Options) -> None:

@@ -124,24 +124,7 @@ def detect(
     >>> prutf.detect([0, 1, 2, 3, 9, 8, 7, 6], 1).change_points
     array([4])
     """
-    given = Options(
-        order=order,
-        method=method,
-        alpha=alpha,
-        sigma=sigma,
-        noise=noise,
-        threshold=threshold,
-        n_changes=n_changes,
-        min_size=min_size,
-        continuous=continuous,
-        period=period,
-        changes_in=changes_in,
-        errors=errors,
-        known=known,
-        min_jump=min_jump,
-        log=log,
-    )
-    options = checked(given)
+    options = checked(Options.among(locals()))
     series = as_observations(y, x, allow_nan=options.method == "refined")
     line = series.timeline
     if options.method != "refined" and x is not None and line.uneven is not None:

@@ -248,21 +248,7 @@ def detect_jointly(
     >>> joint["c"].changes.jump.tolist()
     [-7.0]
     """
-    given = Options(
-        order=order,
-        alpha=alpha,
-        sigma=sigma,  # type: ignore[arg-type]
-        noise=noise,
-        n_changes=n_changes,
-        min_size=min_size,
-        continuous=continuous,
-        period=period,
-        changes_in=changes_in,
-        errors=errors,
-        known=known,
-        min_jump=min_jump,  # type: ignore[arg-type]
-        log=log,
-    )
+    given = Options.among(locals())
     options = shared_options(given)
     table = as_joint_observations(frame, x)
     columns = pose_columns(table, given, frame.index if isinstance(frame, pd.DataFrame) else None)

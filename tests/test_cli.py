@@ -251,6 +251,8 @@ def test_several_columns_are_analysed_jointly(run, shops, tmp_path):
     assert (tmp_path / "j.png").stat().st_size
     with_bars = run(shops, *shlex.split("--column a --column b --errors da --errors db --json"))[1]
     assert json.loads(with_bars)["series"]["b"]["sigma"] == pytest.approx(1, abs=0.25)
+    bent = json.loads(run(shops, *columns, "--continuous", "--json")[1])
+    assert bent["labels"] and all(series["continuous"] for series in bent["series"].values())
 
 
 @pytest.mark.parametrize(
@@ -261,7 +263,7 @@ def test_several_columns_are_analysed_jointly(run, shops, tmp_path):
         ("--column b --errors da --errors zero", "In column 'b', --errors must be positive"),
         ("--column b --method prutf", "--method prutf"),
         ("--column b --explanations", "--explanations"),
-        ("--column b --continuous", "use --order 1"),
+        ("--column b --continuous --order 2", "--continuous fits lines that meet"),
         ("--column zero --log", "'zero' is 0"),
     ],
 )

@@ -83,7 +83,8 @@ class Fit:
     def residuals(self) -> Floats:
         """The residuals, with 0 at the outliers and wherever only rounding error is left."""
         errors = np.where(self.weights > 0, self.pieces.residuals, 0.0)
-        is_exact = np.abs(errors).max() <= np.sqrt(len(errors)) * rounding_level(self.observed.values)
+        # Rounding error adds up along a long series, and the fit of a short one has a little of its own.
+        is_exact = np.abs(errors).max() <= np.sqrt(len(errors) + 100) * rounding_level(self.observed.values)
         return np.zeros(len(errors)) if is_exact else errors
 
     @property

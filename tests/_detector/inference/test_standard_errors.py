@@ -35,7 +35,8 @@ NOISES = {
 @pytest.mark.parametrize("degrees", [[0, 0, 0, 0], [1, 0, 1, 1], [2, 2, 2, 2]], ids=str)
 def test_estimates_and_errors_match_dense_algebra(degrees, name):
     correlation, times, matrix = NOISES[name]
-    series, partition = series_of(Y, times, WEIGHTS, sigma=1.5), Partition(EDGES, np.array(degrees))
+    series = series_of(Y, times, WEIGHTS, sigma=1.5, noise="ar1")  # Not "auto", so the noise is as given.
+    partition = Partition(EDGES, np.array(degrees))
     account = Account(series, GaussianNoise(name="", variance=1.5**2, correlation=correlation), partition, 0)
     fit = Fit(series, series, account, partition, np.zeros(3, bool))
 
