@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from scipy.stats import chi2, false_discovery_control
 
 import prutf
+import prutf.signals
 from prutf._detector.joint.gains import Gains, KinkGains
 from prutf._detector.joint.hearing import hear_briefly
 from prutf._detector.joint.inference import discoveries
@@ -158,6 +159,18 @@ def test_copies_are_no_new_evidence():
     copies = prutf.detect_jointly(y * [1, -1, 2, 3, 1, -5], n_changes=1)
     assert copies.changes.p_value[0] >= alone.changes.p_value[0] > 1e-4
     assert "count as 1.0 independent" in copies.notes[0]
+
+
+def test_series_that_understate_their_correlation_borrow_it_from_the_others():
+    members = []
+    for seed in range(12):
+        series = Series(
+            np.arange(60.0), prutf.signals.noise(60, 1, seed, 0.4), np.ones(60), Question(order=0)
+        )
+        members.append(Member(hear_briefly(series, 12), np.arange(60), 60, ()))
+    is_white = np.array([member.noise.rho == 0 for member in members])
+    weights = Penalties.of(members).weights
+    assert 0 < is_white.sum() < 12 and weights[is_white].max() < 0.6  # The true memory is 2.3.
 
 
 def test_constant_late_gappy_and_wandering_series():

@@ -96,7 +96,7 @@ class Fit:
 
     @cached_property
     def correlation(self) -> Correlation:
-        """The correlation that standard errors allow for: the account's, or AR(1) where that was a close call.
+        """The correlation that standard errors allow for: the account's, or AR(1) after a close call.
 
         White noise wins the hearing unless correlation is plain. Yet in 100 observations a ρ of 0.2 is not
         plain, and makes the variance of a level half as large again. A second lag that only just won may

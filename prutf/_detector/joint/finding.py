@@ -44,7 +44,9 @@ def find_jointly(
     members = []
     for number, entry in enumerate(entries, start=1):
         report(f"series {number} of {len(entries)}")
-        members.append(Member(hear_briefly(entry.observed), entry.rows, len(times), entry.known))
+        members.append(
+            Member(hear_briefly(entry.observed, len(entries)), entry.rows, len(times), entry.known)
+        )
 
     known = sorted({place for entry in entries for place in entry.known})
     is_open = np.diff(times, prepend=times[0]) > 0

@@ -14,18 +14,24 @@ from functools import cached_property
 import numpy as np
 from scipy.fft import next_fast_len, rfft
 
-from prutf._detector.accounts import _allowed_models, _refitted_with_changes, _with_lines_that_meet, prepare
+from prutf._detector.accounts import (
+    FIRST_MODELS,
+    _allowed_models,
+    _refitted_with_changes,
+    _with_lines_that_meet,
+    prepare,
+)
 from prutf._detector.model.account import CLOSE, LONG_SERIES, Account, Hearing, Noise, least_score
 from prutf._detector.model.correlation import delayed
 from prutf._detector.model.gaussian import GaussianNoise
-from prutf._detector.model.noise import independent, noiseless
+from prutf._detector.model.noise import floor, independent, noiseless
 from prutf._detector.model.pieces import residuals
-from prutf._detector.model.seasons import NO_SEASON
+from prutf._detector.model.seasons import NO_SEASON, Season
 from prutf._detector.model.series import Series
 from prutf._detector.model.spikes import resolution
 from prutf._detector.search import alternation
 from prutf._detector.search.periods import FEWEST_CYCLES, propose_season
-from prutf._detector.search.searcher import hopeless_score
+from prutf._detector.search.searcher import LONG_SEGMENTS, hopeless_score
 from prutf._input.validation import Floats, Ints
 
 # The search tries an even grid of so many places, and at least so many of the clearest steps.
@@ -39,30 +45,36 @@ WIDENING = 4
 # The median of so many gains is known to about 15%, which is enough to rank the steps.
 ENOUGH_GAINS = 250
 MEDIAN_OF_CHI_SQUARE = 0.455
-# Segments that are on average shorter than this may be noise in disguise, so they rule out no model.
-LONG_SEGMENTS = 40
 
 
-def hear_briefly(observed: Series) -> Hearing:
-    """Return the best account of a series, with or without the most promising season."""
-    observed = replace(observed, resolution=resolution(observed.values))
-    question = observed.question
+def hear_briefly(observed: Series, n_series: int = 1) -> Hearing:
+    """Return the best account of one among so many series, with or without the most promising season.
+
+    It gets its share of α. A false change of its own would make its noise look smaller and less correlated.
+    """
+    asked = replace(observed, resolution=resolution(observed.values))
+    question = replace(asked.question, alpha=asked.question.alpha / n_series)
+    observed = replace(asked, question=question)
     if not question.periods and (exact := noiseless.account(observed)):
-        return Hearing(observed, exact.series, [exact], is_noiseless=True)
+        return Hearing(asked, exact.series, [exact], is_noiseless=True)
 
     plain = BriefSearch(prepare(observed, NO_SEASON))
-    searches = [] if question.periods else [plain]
+    searches = []
     if question.periods or not _rules_out_a_season(plain):
-        season = propose_season(observed.times, observed.values, question)
-        if season.cycles:
-            searches.insert(0, BriefSearch(prepare(observed, _refitted_with_changes(observed, season))))
+        cycles = propose_season(observed.times, observed.values, question).cycles
+        for count in [len(cycles)] if question.periods else range(len(cycles), 0, -1):
+            season = _refitted_with_changes(observed, Season(cycles[:count]))
+            searches.append(BriefSearch(prepare(observed, season)))
+    if not question.periods:
+        searches.append(plain)
 
-    hearings: list[Hearing] = []
+    accounts: list[Account] = []
     for search in searches:
-        rival = hearings[0].accounts[0].score if hearings else np.inf
-        hearings.append(Hearing(observed, search.prepared, [_best_account(search, rival)]))
+        accounts += _accounts(search, accounts[0].score if accounts else np.inf)
         search.prepared.forget()
-    return min(hearings, key=lambda hearing: hearing.accounts[0].score)
+    best = least_score(_with_lines_that_meet(accounts) if question.continuous else accounts)
+    prepared = next(search.prepared for search in searches if search.prepared.season is best.series.season)
+    return Hearing(asked, prepared, [best])
 
 
 def _rules_out_a_season(search: "BriefSearch") -> bool:
@@ -80,16 +92,21 @@ def _gain_of_a_wave(errors: Floats) -> float:
     return float(2 * power.max() / power.mean() - 2 * math.log(len(errors)))
 
 
-def _best_account(search: "BriefSearch", rival: float) -> Account:
-    """Return the best account of one prepared series. `rival` is the score that it has to beat."""
+def _accounts(search: "BriefSearch", rival: float) -> list[Account]:
+    """Return the accounts of one prepared series. `rival` is the first model's score with the most cycles."""
     series = search.prepared
+    # Above a floor, a cut frees both the floor and the mean wait. Such gains have other χ² tails.
+    models = [model for model in _allowed_models(series) if model is not floor.accounts]
     accounts: list[Account] = []
-    for model in _allowed_models(series):
-        accounts += model(series, search)
-        # The first model fits nearly any series tolerably. If it is far behind, so are the others.
-        if accounts and least_score(accounts).score > hopeless_score(rival, len(series)):
+    for number, model in enumerate(models):
+        if (
+            number >= FIRST_MODELS
+            and accounts
+            and least_score(accounts).score > hopeless_score(rival, len(series))
+        ):
             break
-    return least_score(_with_lines_that_meet(accounts) if series.question.continuous else accounts)
+        accounts += model(series, search)
+    return accounts
 
 
 @dataclass(eq=False)
@@ -109,7 +126,8 @@ class BriefSearch:
         if self.prepared.question.noise != "auto":
             return False
         best = least_score([self.in_white_noise, *self._found])
-        if len(self.prepared) < LONG_SEGMENTS * len(best.partition.lengths):
+        n_searched = len(best.partition.change_points) - len(self.prepared.question.known)
+        if len(self.prepared) < LONG_SEGMENTS * n_searched:  # So many changes may be noise in disguise.
             return False
         errors = best.series.remember(best, lambda: innovations(best))
         return bool(errors.any()) and gain(errors) < CLOSE

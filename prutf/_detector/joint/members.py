@@ -6,8 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from prutf._detector.inference.outline import wanders
 from prutf._detector.joint.hearing import innovations
 from prutf._detector.model.account import Account, Costs, Hearing, Noise, best_pieces
+from prutf._detector.model.correlation import Autoregression
 from prutf._detector.model.series import Partition, Series
 from prutf._detector.model.spans import Spans
 from prutf._detector.question import Question
@@ -43,6 +45,13 @@ class Member:
         """The places of the changes that the series found alone."""
         known = self.account.series.question.known
         return [int(self.rows[own]) for own in self.account.partition.change_points if own not in known]
+
+    @property
+    def has_short_memory(self) -> bool:
+        """Whether the series has noise that is white or AR(1), and that does not wander."""
+        correlation = self.noise.correlation
+        is_simple = isinstance(correlation, Autoregression) and correlation.lags < 2
+        return is_simple and not self.hearing.is_noiseless and not wanders(self.account)
 
     def has_room(self, place: int, edges: list[int]) -> bool:
         """Say whether a cut at this place would leave the series a segment's length from all these edges."""

@@ -25,6 +25,7 @@ from prutf._detector.model.penalties import (
     kink_alarm_rate,
 )
 from prutf._input.validation import Floats
+from prutf.noise import lag_one
 
 # Each size of group is tested at this share of the level. One series alone and all of them together are
 # nearly separate chances. The sizes between overlap with those two, and add little.
@@ -51,7 +52,7 @@ class Penalties:
         innovations = np.array([member.innovations() for member in members])
         weights = np.array([_weight(member, freedom, question.alpha / len(members)) for member in members])
         if question.noise != "independent" and not members[0].hearing.observed.has_ties:
-            weights /= _shared_memory(innovations)
+            weights /= _hidden_memory(members, innovations)
         repeats = redundancy(correlations(innovations))
         return cls(members[0].n_rows, freedom, question.alpha, weights, repeats, question.continuous)
 
@@ -147,8 +148,26 @@ def _weight(member: Member, freedom: int, alpha: float) -> float:
     return _critical_gain(len(series), freedom, alpha, 0.0, are_kinks) / needed
 
 
-def _shared_memory(innovations: Floats) -> float:
-    """Return how far gains are inflated by correlation in time that is too faint for one series to show."""
-    squares = float((innovations**2).sum())
-    rho = float((innovations[:, 1:] * innovations[:, :-1]).sum()) / squares if squares else 0.0
-    return max((1 + rho) / (1 - rho), 1.0)
+def _hidden_memory(members: list[Member], innovations: Floats) -> Floats:
+    """Return how far each series' gains are inflated by correlation in time that its own account missed.
+
+    One short series shows its ρ poorly, and among many, some are sure to understate it. So each estimate is
+    drawn towards the mean of them all, by the share of their scatter that is sampling error (James and Stein,
+    1961). On the scale of Fisher's z, the memory (1 + ρ) / (1 - ρ) is exp(2 z).
+    """
+    inflation = np.ones(len(members))
+    pooled = [number for number, member in enumerate(members) if member.has_short_memory]
+    if not pooled:
+        return inflation
+    assumed = np.arctanh([members[number].noise.rho for number in pooled])
+    seen = assumed + [lag_one(innovations[number]) for number in pooled]
+    sampling_variances = (
+        1 / np.array([len(members[number].rows) for number in pooled]) / (1 - np.tanh(assumed) ** 2)
+    )
+    deviations = seen - np.average(seen, weights=1 / sampling_variances)
+    true_variance = max(
+        float(deviations @ deviations) / max(len(pooled) - 1, 1) - sampling_variances.mean(), 0.0
+    )
+    shrunk = seen - deviations * sampling_variances / (sampling_variances + true_variance)
+    inflation[pooled] = np.exp(2 * np.maximum(shrunk - assumed, 0.0))
+    return inflation
