@@ -45,6 +45,9 @@ WIDENING = 4
 # The median of so many gains is known to about 15%, which is enough to rank the steps.
 ENOUGH_GAINS = 250
 MEDIAN_OF_CHI_SQUARE = 0.455
+# In a shorter series, what AR(1) leaves of a slow swell is too faint to see. So only white noise can rule
+# out the other models there.
+LONG_ENOUGH = 1000
 
 
 def hear_briefly(observed: Series, n_series: int = 1) -> Hearing:
@@ -125,7 +128,9 @@ class BriefSearch:
         """Say whether a model can be skipped: it would gain too little on what the best account leaves."""
         if self.prepared.question.noise != "auto":
             return False
-        best = least_score([self.in_white_noise, *self._found])
+        best = self.in_white_noise
+        if len(self.prepared) >= LONG_ENOUGH:
+            best = least_score(self._found)
         n_searched = len(best.partition.change_points) - len(self.prepared.question.known)
         if len(self.prepared) < LONG_SEGMENTS * n_searched:  # So many changes may be noise in disguise.
             return False

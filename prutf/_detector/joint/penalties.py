@@ -140,7 +140,7 @@ def _weight(member: Member, freedom: int, alpha: float) -> float:
     series, noise = member.account.series, member.noise
     has_optional_slopes = series.question.order is None and bool(member.account.partition.degrees.any())
     are_kinks = series.question.continuous
-    needed = _critical_gain(len(series), freedom + has_optional_slopes, alpha, noise.rho, are_kinks)
+    needed = _critical_gain(len(series), freedom + has_optional_slopes, alpha, noise.persistence, are_kinks)
     if series.question.sigma is None and noise.has_one_variance and not member.hearing.is_noiseless:
         spent = member.account.partition.n_coefficients + series.season.n_coefficients
         residual_freedom = max(len(series) - spent, 1)
