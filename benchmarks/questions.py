@@ -5,6 +5,7 @@ Every call has no options but the one that asks the question. A `target` is what
 
 import math
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -123,7 +124,9 @@ def known(runs: int) -> Rows:
         ours, t_test = [], []
         for i in range(runs):
             y = noise(n, 1, SEED + i, rho) + jump * (np.arange(n) >= n // 2)
-            changes = prutf.detect(y, known=n // 2).changes
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", UserWarning)  # An outline still tests its known change.
+                changes = prutf.detect(y, known=n // 2).changes
             ours.append(changes.p_value[changes.known].item() <= ALPHA)
             t_test.append(ttest_ind(y[: n // 2], y[n // 2 :]).pvalue <= ALPHA)
         case = {"rho": rho, "jump": jump, "target": "the t-test's" if jump else f"{ALPHA}", "runs": runs}

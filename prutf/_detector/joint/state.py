@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from prutf._detector.joint.gains import Gains
 from prutf._detector.joint.pool import Pool
 from prutf._detector.model.series import Flags
 from prutf._input.validation import Floats, Ints
@@ -83,7 +84,9 @@ class State:
         group = sorted(self.changes[place])
         reaches = [self._reach(number, place) for number in group]
         low, high = max(start for start, _ in reaches), min(end for _, end in reaches)
-        gains = self._gains_without([place], low, high)[group].sum(axis=0)
+        gains = np.where(self._is_free([place], low, high), 0.0, -np.inf)
+        for number in group:
+            gains += self.pool.penalties.weights[number] * self._own_gains(number, [place], low, high)
         costs = (gains.max() - gains) / self.pool.penalties.redundancy[len(group) - 1]
         alive = np.flatnonzero(costs < IMPLAUSIBLE)
         run = np.arange(alive[0], alive[-1] + 1)
@@ -148,30 +151,38 @@ class State:
         return State(pool, dict(zip(numbers, self.changes.values(), strict=True)))
 
     @cached_property
-    def _table(self) -> Floats:
-        """Each series' gain from one more cut, with a column for each place."""
-        pairs = list(zip(self.pool.gains, self.edges, strict=True))
-        for gains, edges in pairs:
+    def _gains(self) -> list[Gains]:
+        """Each series' gains, with those that the moves will ask for already found."""
+        for gains, edges in zip(self.pool.gains, self.edges, strict=True):
             gains.foresee(edges)
-        return np.array([gains.between(edges, 0, self.pool.end) for gains, edges in pairs])
+        return self.pool.gains
 
     @cached_property
-    def _is_taken(self) -> Flags:
-        is_taken = np.zeros(self.pool.end, dtype=bool)
-        is_taken[list(self.changes)] = True
-        return is_taken
+    def _table(self) -> Floats:
+        """Each series' gain from one more cut, with a column for each place."""
+        pairs = zip(self._gains, self.edges, strict=True)
+        return np.array([gains.between(edges, 0, self.pool.end) for gains, edges in pairs])
 
     def _gains_without(self, places: list[int], low: int, high: int) -> Floats:
         """Return the weighted gains from `low` to `high` - 1, were these changes taken out."""
         gains = self._table[:, low:high].copy()
         for number in Group().union(*(self.changes[place] for place in places)):
-            edges = [edge for edge in self.edges[number] if edge not in places]
-            gains[number] = self.pool.gains[number].between(edges, low, high)
+            gains[number] = self._own_gains(number, places, low, high)
         gains *= self.pool.penalties.weights[:, None]
-        is_taken = self._is_taken[low:high].copy()
-        is_taken[[place - low for place in places if low <= place < high]] = False
-        gains[:, is_taken | ~self.pool.is_open[self.pool.places[low:high]]] = -np.inf
+        gains[:, ~self._is_free(places, low, high)] = -np.inf
         return gains
+
+    def _own_gains(self, number: int, places: list[int], low: int, high: int) -> Floats:
+        edges = [edge for edge in self.edges[number] if edge not in places]
+        return self._gains[number].between(edges, low, high)
+
+    def _is_free(self, places: list[int], low: int, high: int) -> Flags:
+        """Say where from `low` to `high` - 1 a change could go, were these changes taken out."""
+        is_free = self.pool.is_open[self.pool.places[low:high]]
+        is_free[[other - low for other in self.changes if low <= other < high and other not in places]] = (
+            False
+        )
+        return is_free
 
     def _reach(self, number: int, place: int) -> tuple[int, int]:
         """Return a series' nearest edges on either side of a place."""
