@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import prutf
+from prutf._detector.search.broken_line import Points
+from prutf._detector.search.kinks import find_kinks
 from prutf.signals import noise
 
 pytestmark = pytest.mark.filterwarnings("ignore:The series wanders")
@@ -80,7 +82,15 @@ def test_correlated_noise_adds_no_kinks():
 def test_a_fast_zigzag_is_not_taken_for_correlated_noise():
     corners = np.cumsum([0, *np.random.default_rng(6).integers(6, 17, 40)])
     y = np.interp(np.arange(1, corners[-1] + 1), corners, 8 * (np.arange(41) % 2)) + noise(corners[-1], 1, 6)
-    assert_near(detect(y), corners[1:-1], 2)
+    result = detect(y)
+    misses = np.abs(np.subtract.outer(corners[1:-1], result.change_points)).min(axis=1)
+    assert misses.max() <= 2 and len(result.change_points) <= 40 and not result.is_outline  # Of 39.
+
+
+def test_a_start_that_is_out_of_step_does_not_lose_the_kinks():
+    t = np.arange(600.0)
+    points = Points(t, t, np.abs(t % 120 - 60) / 25 + noise(600, 1, 0), np.ones(600))
+    assert len(find_kinks(points, 10.0, 3, start=[30, 150, 270, 390, 510])) == pytest.approx(9, abs=1)
 
 
 def test_the_papers_wave_keeps_most_of_its_kinks_in_heavy_noise():

@@ -26,15 +26,19 @@ def find_kinks(
     """Return the change points with the least RSS + penalty * (the number that are not `fixed`).
 
     The `fixed` change points are always among them. Given an earlier answer as a `start`, the search looks
-    only near that, which is quicker.
+    near that first, which is quicker.
     """
     search = Search(points, min_size, fixed)
     goal = Penalised(penalty)
+    choices = []
     places = search.without_fixed(start)
-    if not places:
+    if places:
+        choices.append(search.improve(search.choose(places, goal)[0], goal))
+    # Lines that need not meet can lie quite out of step with the kinks. Most of such a start is then lost.
+    if not places or len(search.without_fixed(choices[0].change_points)) < len(places) / 2:
         places = search.promising_places(PLACES_PER_SCALE, PROMISING_SHARE * penalty, clear_gain=penalty)
-    (first,) = search.choose(places, goal)
-    return search.improve(first, goal).change_points
+        choices.append(search.improve(search.choose(places, goal)[0], goal))
+    return min(choices, key=lambda choice: choice.score).change_points
 
 
 def best_kinks(points: Points, most: int, min_size: int, *, fixed: ChangePoints = ()) -> list[Ints]:
