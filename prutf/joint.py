@@ -155,7 +155,7 @@ class JointResult:
                 spread=result._readings.spread_limits(),
                 errors=None if result.errors is None else line.sort(result.errors),
                 outliers=np.flatnonzero(line.sort(is_outlier.astype(float))),
-                cuts=result.change_points,
+                jumps=result.change_points[~result._answer.fit.is_kink],
                 moved=moved[:, self.names.index(name)],
             )
             panels.append(panel)

@@ -31,7 +31,7 @@ class Panel:
     spread: Floats | None  # The fit, less and plus twice the spread.
     errors: Floats | None
     outliers: Ints
-    cuts: Ints
+    jumps: Ints  # The change points at which the fit is broken.
     moved: np.ndarray  # At each of the shared changes.
 
 
@@ -107,4 +107,5 @@ def _draw_series(ax: Axes, x: np.ndarray, panel: Panel, *, is_scatter: bool) -> 
         ax.fill_between(x, low, high, where=~np.isnan(fit), color=SPREAD, alpha=0.22, lw=0, zorder=2)
     if panel.seasonal.any():
         ax.plot(x, fit + panel.seasonal, color=SEASON, lw=0.6)
-    ax.plot(np.insert(x, panel.cuts, x[panel.cuts]), np.insert(fit, panel.cuts, np.nan), color=FIT, lw=1.8)
+    jumps = panel.jumps
+    ax.plot(np.insert(x, jumps, x[jumps]), np.insert(fit, jumps, np.nan), color=FIT, lw=1.8)
