@@ -25,8 +25,6 @@ from prutf._input.validation import Floats, Ints
 WANDERING_MEMORY = 7.0
 # To test its pieces, a series needs about this many independent observations for each.
 OBSERVATIONS_PER_PIECE = 3.0
-# Noise with less than this share of the variance could not be seen in a plot, however it wanders.
-INVISIBLE = 1e-6
 # A step that is less than this share of the standard deviation is about a pixel high.
 VISIBLE_STEP = 0.01
 # A change whose own step is more standard deviations than this owes its test to that step.
@@ -53,9 +51,6 @@ class OutlineScale(GaussianNoise):
 
 def wanders(account: Account) -> bool:
     """Say whether the series holds too few independent observations to test its pieces."""
-    series = account.series
-    if account.noise.variance * np.mean(1 / series.weights) < INVISIBLE * series.prior_variance:
-        return False
     memory = account.noise.correlation.memory
     independent_observations = len(account.series) / memory
     n_pieces = len(account.partition.degrees) + 3  # The noise's own parameters need observations too.

@@ -26,7 +26,7 @@ from prutf._input.validation import Floats, Ints
 # order.
 SWELL_PENALTY = 3.0
 SWELL_PENALTY_WITH_ORDER = 4.0
-# In fewer observations than this, a swell could mimic any shape, such as a plain kink.
+# In fewer observations than this, AR(1) noise says all that a swell could, and in far less time.
 FEWEST_OBSERVATIONS = 30
 # The swell is fitted to at most this many observations, which is plenty for two parameters.
 ENOUGH_OBSERVATIONS = 2000
@@ -37,7 +37,7 @@ SLOWEST = {1: 20, 2: 10}
 # negligible.
 SMOOTHEST = 15
 # The walk on that grid takes steps of each of these sizes in turn.
-STEPS = (1.0, 0.5, 0.25)
+STEPS = (1.0, 0.5)
 
 
 @dataclass(frozen=True)

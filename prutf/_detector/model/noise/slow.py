@@ -13,7 +13,7 @@ from prutf._detector.model.series import Series
 from prutf._detector.model.swell import SwellNoise, can_have_a_swell, swell_penalty
 
 # How many times stronger than its white part the noise is taken to be, in each of the searches.
-INFLATIONS = (3, 12, 100, 3000)
+INFLATIONS = (3, 30, 3000)
 NOTE = "Allowed for correlation: a slow swell beneath independent noise."
 
 
