@@ -27,6 +27,8 @@ FAINTEST_SIGNAL = 0.2
 SHARE_OF_ALPHA = 0.75
 # Once so many changes have all been between levels, the next level comes as no surprise.
 LEVELS_TO_LEARN = 3
+# Each new segment is a new chance of a false change. So after this many, the penalty stops falling.
+MANY_CHANGES = 30
 LARGEST_GAIN = 2000.0  # The chance of such a gain is 0 in double precision.
 
 # How many chances noise has to gain from one split, and from a short stretch. These four were fitted to
@@ -108,7 +110,7 @@ def later_penalty(series: Series, j: int | Ints, rho: float = 0.0) -> Floats:
     gain = critical_gain(len(series), 1, question.alpha, rho)
     n_choices = 1 if question.order is None else question.order
     choice = CHANGE_PENALTY + CHOICE_PENALTY * n_choices
-    return np.maximum(gain - 2 * np.log(j) + choice, CHOICE_PENALTY)
+    return np.maximum(gain - 2 * np.log(np.minimum(j, MANY_CHANGES)) + choice, CHOICE_PENALTY)
 
 
 def total_penalty(series: Series, partition: Partition, rho: float, variance: float) -> float:

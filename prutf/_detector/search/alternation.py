@@ -20,7 +20,7 @@ REGULAR_PENALTY = 5.0
 
 def alternate(series: Series, noise: Noise, candidates: Ints, give_up_above: float = np.inf) -> Account:
     """Return the best account that is met on the way from this noise, and from many changes down."""
-    n_changes = min(len(candidates) // 3, len(series) // 20)
+    n_changes = many_changes(series, candidates)
     accounts: dict[tuple[bytes, bytes], Account] = {}
     for _ in range(MOST_ROUNDS):
         partition = best_changes(series, noise, candidates, n_changes)
@@ -32,6 +32,11 @@ def alternate(series: Series, noise: Noise, candidates: Ints, give_up_above: flo
         noise, n_changes = account.noise, len(partition.change_points)
     best = least_score(list(accounts.values()))
     return best if noise.search_is_exact or best.score > give_up_above else prune(best)
+
+
+def many_changes(series: Series, candidates: Ints) -> int:
+    """Return a generous guess at the number of changes: a third of the candidates, or one in 20 points."""
+    return min(len(candidates) // 3, len(series) // 20)
 
 
 def if_regular(series: Series, noise: Noise, candidates: Ints) -> Account:

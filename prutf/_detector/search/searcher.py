@@ -8,7 +8,7 @@ from prutf._detector.model.account import CLOSE, LONG_SERIES, Account, Noise, le
 from prutf._detector.model.pieces import residuals
 from prutf._detector.model.series import Series
 from prutf._detector.search import alternation
-from prutf._detector.search.candidates import candidate_edges
+from prutf._detector.search.crowds import enough_candidates
 from prutf._input.validation import Floats, Ints
 
 # After its first round, an account's score seldom improves by more than this, plus this much an observation.
@@ -57,7 +57,7 @@ class Searcher:
 
     @cached_property
     def _candidates(self) -> Ints:
-        return candidate_edges(self.prepared)
+        return enough_candidates(self.prepared)
 
     @property
     def _hopeless_score(self) -> float:
