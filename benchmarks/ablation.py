@@ -50,7 +50,7 @@ def switches() -> Iterator[tuple[str, AbstractContextManager]]:
             continue
         others = [other for other in NOISE_MODELS if other is not entry]
         yield f"noise model `{name}`", patch(f"{PACKAGE}.accounts.NOISE_MODELS", others)
-    yield "seasons", patch(f"{PACKAGE}.accounts.propose_season", return_value=NO_SEASON)
+    yield "seasons", patch(f"{PACKAGE}.preparation.propose_season", return_value=NO_SEASON)
     yield "clipping", patch(f"{PACKAGE}.model.spikes.BAND", np.inf)
     yield "outlines", patch(f"{PACKAGE}.inference.answer.wanders", return_value=False)
 

@@ -188,8 +188,8 @@ class Result:
         --------
         >>> import prutf
         >>> prutf.detect(prutf.datasets.nile()).band()[[0, -1]].round(-1)
-        array([[1050., 1150.],
-               [ 820.,  880.]])
+        array([[1040., 1160.],
+               [ 810.,  890.]])
         """
         level = as_number(level, "level", 0, 1, strict=True)
         self._free("band")

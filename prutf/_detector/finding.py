@@ -6,13 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from prutf._detector.accounts import hear_accounts, prepare
+from prutf._detector.accounts import hear_accounts
 from prutf._detector.inference import alternatives
 from prutf._detector.inference.answer import Answer, free_answer
 from prutf._detector.model.account import Hearing
 from prutf._detector.model.noise import independent
 from prutf._detector.model.seasons import NO_SEASON
 from prutf._detector.model.series import Partition, Series
+from prutf._detector.preparation import prepare
 from prutf._detector.search.alternation import account_of
 from prutf._input.validation import Floats, Ints
 

@@ -75,6 +75,15 @@ def test_opening_hours_are_a_season():
     assert result.change_points.tolist() == [pytest.approx(500, abs=2)] and 168 in result.periods
 
 
+@pytest.mark.parametrize("order", [0, 1])
+def test_a_strange_period_is_a_season_unless_pieces_fit_as_well(order):
+    t, noise = np.arange(500), signals.noise(500, 1, 1)
+    wave = detect(5 * np.sin(2 * np.pi * t / 50) + noise, order)
+    assert wave.periods == (50,) and not len(wave.change_points)
+    pieces = detect((np.abs(t % 50 - 25) / 2 if order else 5 * (t % 50 < 25)) + noise, order)
+    assert not pieces.periods and len(pieces.change_points) == pytest.approx(19, abs=1)
+
+
 def test_a_season_and_a_step_outlast_the_loss_of_a_point():
     y = np.resize([-3, -4, -1, 0, 1, 3, 4, 3, 0, -1, -5, 3], 72) + 7 * (T[:72] >= 40) + NOISE[:72]
     for start, end in (0, 72), (1, 72), (0, 71):
@@ -112,8 +121,8 @@ def test_a_change_is_doubted_by_the_probability_of_the_rival_that_lacks_it():
 @pytest.mark.filterwarnings("ignore:The series wanders")
 def test_a_close_rival_with_no_change_is_in_the_report_and_in_the_p_values():
     n_close_calls = 0
-    for seed in range(25):
-        result = detect(signals.noise(60, 1, seed, 0.5) + 2 * (T[:60] >= 30), 0)
+    for seed in range(40):
+        result = detect(signals.noise(60, 1, seed, 0.5) + 1.5 * (T[:60] >= 30), 0)
         table = result.explanations()
         if len(table.change_points[0]) and any(table.change_points.map(len).eq(0) & (table.score < 5)):
             n_close_calls += 1

@@ -35,9 +35,16 @@ def test_strong_changes_are_counted_exactly():
     rates = {
         signal.name: np.mean([len(f.change_points) == len(signal.change_points) for f in results(signal, 8)])
         for signal in strong_signals()
-        if signal.name not in ("teeth of 5", "zigzag")  # They pass for seasons, as the manual's limits say.
     }
     assert np.mean(list(rates.values())) >= 0.9 and min(rates.values()) >= 0.75, rates
+
+
+@pytest.mark.parametrize(("order", "length", "n"), [(0, 6, 400), (None, 12, 1000), (0, 20, 6000)])
+def test_a_crowd_of_plain_steps_is_found(order, length, n):
+    rng = np.random.default_rng(n)
+    lengths = rng.integers(0.7 * length, 1.4 * length, n // length)
+    found = detect(rng.normal(np.resize([0, 7], len(lengths)).repeat(lengths)), order).change_points
+    assert np.isin(lengths.cumsum()[:-1], found).mean() >= 0.95 and len(found) <= 1.05 * len(lengths)
 
 
 def test_false_alarms_are_rare():
@@ -54,6 +61,7 @@ NOISES = {
     "uneven": lambda rng, level: 3 * level + rng.normal(size=360) * np.where(T > 280, 5, 1),
     "heavy": lambda rng, level: 3 * level + rng.standard_t(2.5, 360),
     "skewed": lambda rng, level: rng.lognormal(1.5 * level, 0.8, 360),
+    "above a floor": lambda rng, level: 2 * level + rng.pareto(1.5, 360),
     "counts": lambda rng, level: rng.poisson(0.3 + 2 * level),
     "binary": lambda rng, level: 1 * (rng.random(360) < 0.1 + 0.7 * level),
     "rounded": lambda rng, level: np.round(level + rng.normal(0, 0.3, 360)),

@@ -11,11 +11,8 @@ import numpy as np
 
 from prutf._detector.inference.fit import Fit
 from prutf._detector.model.correlation import WHITE
-from prutf._detector.model.seasons import Cycle
+from prutf._detector.model.seasons import FEW_CYCLES, Cycle
 from prutf._input.validation import Floats, Ints
-
-# The error of a season with more cycles than this adds too little to a change's to count.
-MANY_CYCLES = 20
 
 
 def coefficient_covariances(fit: Fit) -> Floats:
@@ -59,7 +56,7 @@ def _shares_unlike_the_season(fit: Fit, influence: Floats, starts: Ints) -> Floa
     """Return 1 - R² of each stretch's influence on the season. A joint fit divides a variance by it."""
     times, shares = fit.observed.times, np.ones(len(starts))
     for cycle in fit.season.cycles:
-        if np.ptp(times) > MANY_CYCLES * cycle.period:
+        if np.ptp(times) > FEW_CYCLES * cycle.period:
             continue
         flat = Cycle.flat(cycle.period, cycle.harmonics, 0.0)
         for j, (start, end) in enumerate(pairwise([*starts, len(times)])):

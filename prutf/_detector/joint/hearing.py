@@ -14,23 +14,19 @@ from functools import cached_property
 import numpy as np
 from scipy.fft import next_fast_len, rfft
 
-from prutf._detector.accounts import (
-    FIRST_MODELS,
-    _allowed_models,
-    _refitted_with_changes,
-    _with_lines_that_meet,
-    prepare,
-)
+from prutf._detector.accounts import allowed_models, hear_models, with_lines_that_meet
 from prutf._detector.model.account import CLOSE, LONG_SERIES, Account, Hearing, Noise, least_score
 from prutf._detector.model.correlation import delayed
 from prutf._detector.model.gaussian import GaussianNoise
 from prutf._detector.model.noise import floor, independent, noiseless
 from prutf._detector.model.pieces import residuals
-from prutf._detector.model.seasons import NO_SEASON, Season
+from prutf._detector.model.repeats import against_regular_changes
+from prutf._detector.model.seasons import NO_SEASON
 from prutf._detector.model.series import Series
 from prutf._detector.model.spikes import resolution
+from prutf._detector.preparation import prepare, seasonal_versions
 from prutf._detector.search import alternation
-from prutf._detector.search.periods import FEWEST_CYCLES, propose_season
+from prutf._detector.search.periods import FEWEST_CYCLES
 from prutf._detector.search.searcher import LONG_SEGMENTS, hopeless_score
 from prutf._input.validation import Floats, Ints
 
@@ -62,21 +58,17 @@ def hear_briefly(observed: Series, n_series: int = 1) -> Hearing:
         return Hearing(asked, exact.series, [exact], is_noiseless=True)
 
     plain = BriefSearch(prepare(observed, NO_SEASON))
-    searches = []
-    if question.periods or not _rules_out_a_season(plain):
-        cycles = propose_season(observed.times, observed.values, question).cycles
-        for count in [len(cycles)] if question.periods else range(len(cycles), 0, -1):
-            season = _refitted_with_changes(observed, Season(cycles[:count]))
-            searches.append(BriefSearch(prepare(observed, season)))
-    if not question.periods:
-        searches.append(plain)
-
+    may_have_a_season = question.periods or not _rules_out_a_season(plain)
+    versions = seasonal_versions(observed) if may_have_a_season else []
     accounts: list[Account] = []
-    for search in searches:
-        accounts += _accounts(search, accounts[0].score if accounts else np.inf)
-        search.prepared.forget()
-    best = least_score(_with_lines_that_meet(accounts) if question.continuous else accounts)
-    prepared = next(search.prepared for search in searches if search.prepared.season is best.series.season)
+    for series in versions:
+        accounts += _accounts(BriefSearch(series), accounts)
+    if not question.periods:
+        versions.append(plain.prepared)
+        best_plain = least_score(_accounts(plain, accounts))
+        accounts = [against_regular_changes(account, best_plain) for account in accounts] + [best_plain]
+    best = least_score(accounts)
+    prepared = next(series for series in versions if series.season is best.series.season)
     return Hearing(asked, prepared, [best])
 
 
@@ -95,21 +87,14 @@ def _gain_of_a_wave(errors: Floats) -> float:
     return float(2 * power.max() / power.mean() - 2 * math.log(len(errors)))
 
 
-def _accounts(search: "BriefSearch", rival: float) -> list[Account]:
-    """Return the accounts of one prepared series. `rival` is the first model's score with the most cycles."""
+def _accounts(search: "BriefSearch", seasonal: list[Account]) -> list[Account]:
+    """Return the accounts of one prepared series. `seasonal` holds those of its versions with more cycles."""
     series = search.prepared
     # Above a floor, a cut frees both the floor and the mean wait. Such gains have other χ² tails.
-    models = [model for model in _allowed_models(series) if model is not floor.accounts]
-    accounts: list[Account] = []
-    for number, model in enumerate(models):
-        if (
-            number >= FIRST_MODELS
-            and accounts
-            and least_score(accounts).score > hopeless_score(rival, len(series))
-        ):
-            break
-        accounts += model(series, search)
-    return accounts
+    models = [model for model in allowed_models(series) if model is not floor.accounts]
+    accounts = hear_models(series, models, search, seasonal)
+    series.forget()
+    return with_lines_that_meet(accounts) if series.question.continuous else accounts
 
 
 @dataclass(eq=False)

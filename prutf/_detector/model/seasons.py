@@ -15,6 +15,8 @@ PHASES = 512
 GROWTH_PENALTY = 3.0
 # Each turn of backfitting divides the season's error by about the number of its cycles, which is 3 or more.
 MOST_TURNS = 20
+# A change's echo in a fitted season is its size over the number of cycles. Beyond so many, it is faint.
+FEW_CYCLES = 20
 
 
 @dataclass(frozen=True, eq=False)
