@@ -115,9 +115,8 @@ def test_a_bad_command_writes_nothing(command, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.xfail(reason="About one sample in five is taken for correlated noise.", strict=False)
-def test_the_default_detector_finds_the_clear_wave():
+def test_the_default_detector_usually_finds_the_clear_wave():
+    """About one sample in eight is taken for correlated noise."""
     wave = SIGNALS["wave"]
-    for seed in range(10):
-        found = DETECTORS["refined"](wave.sample(0.2, seed), wave.order).change_points
-        assert hits(found, wave.change_points) >= 25
+    found = [DETECTORS["refined"](wave.sample(0.2, seed), wave.order).change_points for seed in range(10)]
+    assert sum(hits(each, wave.change_points) >= 25 for each in found) >= 7

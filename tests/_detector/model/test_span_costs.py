@@ -7,7 +7,7 @@ from scipy import integrate, stats
 from prutf._detector.model.account import score
 from prutf._detector.model.correlation import Autoregression
 from prutf._detector.model.gaussian import GaussianNoise
-from prutf._detector.model.noise import few_values, own_spread, skewed
+from prutf._detector.model.noise import few_values, floor, own_spread, skewed
 from prutf._detector.model.penalties import FAINTEST_SIGNAL, occam_penalty
 from prutf._detector.model.series import Partition
 from prutf._detector.model.spans import Spans
@@ -106,9 +106,10 @@ def test_a_short_span_far_into_a_long_series_keeps_its_precision(partials, backw
     assert_gaussian_cost(series, costs, (0, 1), slice(n - 20, n - 12), correlation_matrix(partials, EVEN[:8]))
 
 
+@pytest.mark.parametrize("backwards", [False, True])
 @pytest.mark.parametrize("order", [None, 0, 2, 3])
-def test_a_segment_in_a_slow_swell_matches_generalised_least_squares(order):
-    series, edges = series_of(VALUES, GAPPY, WEIGHTS, order=order), np.array([0, 6, 25, 40])
+def test_a_span_in_a_slow_swell_matches_generalised_least_squares(order, backwards):
+    series, spans = series_of(VALUES, GAPPY, WEIGHTS, order=order), all_spans(backwards)
     noise = SwellNoise(
         name="slow",
         variance=VARIANCE,
@@ -116,8 +117,8 @@ def test_a_segment_in_a_slow_swell_matches_generalised_least_squares(order):
         stand_in=gaussian(()),
         correlation=Swell(Autoregression((0.9,)), 0.6),
     )
-    costs = noise.segment_costs(series, edges)
-    for entry, rows in entries(Spans.between(edges), 1):
+    costs = noise.exact_costs(series, spans)
+    for entry, rows in entries(spans, series.question.degrees[-1] + 2):
         swell = correlation_matrix([0.9], GAPPY[rows])
         assert_gaussian_cost(series, costs, entry, rows, 0.6 * swell + 0.4 * np.eye(len(swell)))
 
@@ -153,6 +154,23 @@ def test_a_span_with_its_own_spread_matches_an_integral_over_the_variance(degree
 
     marginal = integrate.quad(joint, 0, np.inf, epsabs=0)[0]
     assert costs.misfit[degree][1, 0] == pytest.approx(-2 * np.log(marginal))
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+@pytest.mark.parametrize("direction", [1, -1])
+def test_a_span_above_a_floor_matches_an_integral_over_the_mean_wait(direction, backwards):
+    spans = all_spans(backwards)
+    costs = floor.FloorNoise(variance=VARIANCE, direction=direction).span_costs(series_of(VALUES), spans)
+    shape = own_spread.PRIOR_OBSERVATIONS
+
+    def joint(wait, y):
+        prior = stats.invgamma.pdf(wait, shape, scale=shape * np.sqrt(VARIANCE))
+        return prior * stats.expon.pdf(y, y.min(), wait).prod()
+
+    for entry, rows in list(entries(spans, 2))[::5]:
+        y = direction * VALUES[rows]
+        marginal = integrate.quad(joint, 0, np.inf, args=(y,), epsabs=0)[0]
+        assert costs.misfit[0][entry] + len(y) * LOG_TWO_PI == pytest.approx(-2 * np.log(marginal))
 
 
 def start_of(model, series):
