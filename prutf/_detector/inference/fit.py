@@ -45,7 +45,7 @@ class Fit:
         variances = (
             self._clipped_variances()[rows] * noise.correlation.innovation / self.account.series.weights[rows]
         )
-        wild = rows[moves**2 > WILD**2 * variances]
+        wild = rows[moves**2 > (WILD * noise.tail_length) ** 2 * variances]
         segments = self.partition.change_points.searchsorted(wild, "right")
         remaining = self.partition.lengths - np.bincount(segments, minlength=len(self.partition.lengths))
         return wild[(remaining > self.partition.degrees)[segments]]

@@ -27,7 +27,7 @@ def searched_p_values(account: Account, edges: Ints) -> Floats:
     degrees = account.partition.degrees
     own = misfits[degrees, np.arange(len(degrees))]
     is_searched = ~np.isin(edges[1:-1], account.series.question.known)
-    tests_spread = account.series.question.changes_in != "mean"
+    extra_freedom = account.noise.extra_freedom + (account.series.question.changes_in != "mean")
     p_values = np.zeros(len(edges) - 2)
     for together in (1, 2):
         merged = _misfits(account, edges, together + 1)
@@ -38,7 +38,7 @@ def searched_p_values(account: Account, edges: Ints) -> Floats:
             degree = degrees[segments].max()
             gain = _studentised(account, (merged[degree, j] - own[segments].sum()) / together)
             length = edges[j + together + 1] - edges[j]
-            rate = false_alarm_rate(gain, length, degree + 1 + tests_spread, account.noise.persistence)
+            rate = false_alarm_rate(gain, length, degree + 1 + extra_freedom, account.noise.persistence)
             p_values[changes] = np.maximum(p_values[changes], rate)
     return p_values
 

@@ -39,6 +39,10 @@ class Noise(ABC):
     penalty: float = 0.0  # -2 log of the model's prior odds against white Gaussian noise.
 
     has_one_variance: ClassVar[bool] = True  # False if each segment has a spread of its own.
+    extra_freedom: ClassVar[int] = 0  # The degrees of freedom of a change's gain, beyond its coefficients.
+    tail_length: ClassVar[float] = (
+        1.0  # How many times further out than Gaussian noise its rarest values lie.
+    )
 
     @abstractmethod
     def span_costs(self, series: Series, spans: Spans) -> Costs:

@@ -23,7 +23,7 @@ CHANGE_PENALTY = 1.0
 # However little of the series' variance the noise leaves to the signal, the prior allows this share of the
 # noise's.
 FAINTEST_SIGNAL = 0.2
-# A lone change in the true noise gets this share of α. Noise spends the rest on slopes and on rival models.
+# When the noise models compete, a lone change in the true one gets this share of α. Its rivals use the rest.
 SHARE_OF_ALPHA = 0.75
 # Once so many changes have all been between levels, the next level comes as no surprise.
 LEVELS_TO_LEARN = 3
@@ -99,7 +99,8 @@ def first_penalty(series: Series, rho: float) -> float:
     question = series.question
     n_coefficients = question.degrees[0] + 1
     n_tested = n_coefficients + (question.changes_in != "mean")
-    gain = critical_gain(len(series), n_tested, SHARE_OF_ALPHA * question.alpha, rho)
+    share = SHARE_OF_ALPHA if question.noise == "auto" else 1.0
+    gain = critical_gain(len(series), n_tested, share * question.alpha, rho)
     independent_observations = len(series) * (1 - rho) / (1 + rho)
     return gain - n_coefficients * math.log(1 + FAINTEST_SIGNAL * independent_observations)
 

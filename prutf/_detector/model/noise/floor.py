@@ -32,6 +32,8 @@ class FloorNoise(Noise):
     direction: float  # 1 if the long tail points up, and -1 if it points down.
 
     has_one_variance = False
+    extra_freedom = 2  # A change frees the mean wait, and the floor counts twice.
+    tail_length = 3.0  # One wait in a million is 14 standard deviations long, against 5.
 
     def span_costs(self, series: Series, spans: Spans) -> Costs:
         upright, lengths = self.direction * series.values, spans.lengths
