@@ -62,11 +62,11 @@ _PEERS = ["PELT", "WBS", "SMUCE", "NOT", "ID"]
 _NO_SIGNAL = {"noise_order_0": [1], "noise_order_1": [1]}
 
 PARTS = {
-    "main": Part(_PAPER_SIGMAS, {"prutf": 500, "mprutf": 5000, "mprutf_paper": 5000, "refined": 15}),
-    "comparison": Part(_RECORDED_SIGMAS, dict.fromkeys([*DETECTORS, *_PEERS], 100) | {"refined": 15}),
-    "frequent": Part({"teeth": [0.2, 0.4], "wave": [0.2, 0.4]}, {"mprutf": 1000, "refined": 50}),
-    "dependent": Part(_PAPER_SIGMAS, {"mprutf": 200, "refined": 5}, _PAPER_RHOS),
-    "false_alarms": Part(_NO_SIGNAL, {"mprutf": 1000, "refined": 20}, _PAPER_RHOS),
+    "main": Part(_PAPER_SIGMAS, {"prutf": 500, "mprutf": 5000, "mprutf_paper": 5000, "refined": 100}),
+    "comparison": Part(_RECORDED_SIGMAS, dict.fromkeys([*DETECTORS, *_PEERS], 100)),
+    "frequent": Part({"teeth": [0.2, 0.4], "wave": [0.2, 0.4]}, {"mprutf": 1000, "refined": 100}),
+    "dependent": Part(_PAPER_SIGMAS, {"mprutf": 200, "refined": 10}, _PAPER_RHOS),
+    "false_alarms": Part(_NO_SIGNAL, {"mprutf": 1000, "refined": 100}, _PAPER_RHOS),
 }
 
 
