@@ -103,11 +103,13 @@ def _polished(accounts: list[Account]) -> list[Account]:
     polished, settled = [], set()
     for account in sorted(accounts, key=lambda account: account.score):
         hope = CLOSE + GAIN_FROM_POLISH * len(account.partition.change_points)
-        before = account.partition.key
-        if account.score < best + hope and before not in settled:
-            account = alternation.polish(account)
-        if account.partition.key == before:
-            settled.add(before)
+        if account.score < best + hope:
+            before = account.partition.key
+            if before not in settled:
+                account = alternation.polish(account)
+            if account.partition.key == before:
+                settled.add(before)
+            account = alternation.thin(account)
         polished.append(account)
     return polished
 

@@ -12,7 +12,10 @@ from prutf._detector.inference.places import Place
 from prutf._detector.inference.rivals import dissenter, doubts
 from prutf._detector.model.account import Account
 from prutf._detector.model.gaussian import GaussianNoise
+from prutf._detector.model.noise import independent
+from prutf._detector.model.noise.ar1 import AR1Noise
 from prutf._detector.model.series import Partition
+from prutf._detector.search import alternation
 from tests._detector.dense import series_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -60,6 +63,18 @@ def test_a_cycle_of_uneven_length_is_noise_with_memory():
     for seed in range(4):
         result = detect(autoregression(np.random.default_rng(seed), 280, [1.39, -0.69]))  # Like sunspots.
         assert not result.is_outline and not len(result.change_points) and result.rho > 0.7
+
+
+def test_thinning_frees_a_search_that_has_settled_on_too_many_changes():
+    n_thinned = 0
+    for seed in range(12):
+        series = series_of(signals.noise(150, 1, seed, 0.6), order=0)
+        settled = alternation.alternate(series, independent.start(series), np.arange(151))
+        crowded = alternation.account_of(series, AR1Noise(variance=1.0), settled.partition)
+        thinned = alternation.thin(crowded)
+        assert thinned.score <= crowded.score and set(thinned.partition.edges) <= set(crowded.partition.edges)
+        n_thinned += thinned.score < crowded.score
+    assert n_thinned >= 6
 
 
 def test_gaps_do_not_weaken_the_fitted_correlation():

@@ -16,6 +16,8 @@ from prutf._input.validation import Floats, Ints
 MOST_ROUNDS = 6
 # About what a change costs when the changes before it give its place away.
 REGULAR_PENALTY = 5.0
+# Fitting the noise afresh wins back up to about this much for each change that is dropped.
+SURCHARGE = 3.0
 
 
 def alternate(series: Series, noise: Noise, candidates: Ints, give_up_above: float = np.inf) -> Account:
@@ -101,6 +103,19 @@ def polish(account: Account) -> Account:
     return account
 
 
+def thin(account: Account) -> Account:
+    """Try doing without the weaker changes, with the noise fitted afresh.
+
+    Changes make the noise look smaller and less correlated, which in turn makes them look worth keeping. So a
+    search can settle on too many.
+    """
+    series, noise, partition = account.series, account.noise, account.partition
+    fewer = best_changes(series, noise, partition.edges, len(partition.change_points), SURCHARGE)
+    if fewer.key == partition.key:
+        return account
+    return least_score([account, account_of(series, noise, fewer)])
+
+
 def account_of(series: Series, noise: Noise, partition: Partition) -> Account:
     """Fit the noise model to what these pieces leave, and score the two together."""
     noise = noise.refitted(series, partition)
@@ -112,8 +127,10 @@ def span_costs(series: Series, noise: Noise, spans: Spans) -> tuple[Floats, Ints
     return best_pieces(series, noise.span_costs(series, spans), spans)
 
 
-def best_changes(series: Series, noise: Noise, candidates: Ints, n_changes: int) -> Partition:
-    """Return the best partition, at the penalty that the next change would pay after `n_changes` others."""
+def best_changes(
+    series: Series, noise: Noise, candidates: Ints, n_changes: int, surcharge: float = 0.0
+) -> Partition:
+    """Return the best partition, at the penalty of one more change after `n_changes`, plus any surcharge."""
     n_known = len(series.question.known)
     next_number = max(n_changes - n_known + 1, 1 if n_known else 2)
     penalty = float(later_penalty(series, next_number, noise.persistence))
@@ -124,4 +141,4 @@ def best_changes(series: Series, noise: Noise, candidates: Ints, n_changes: int)
         table, degrees = span_costs(series, noise, spans)
         return np.where(spans.lengths == len(series), table + discount, table), degrees
 
-    return best_partition(costs, candidates, penalty)
+    return best_partition(costs, candidates, penalty + surcharge)
