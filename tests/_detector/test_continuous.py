@@ -124,3 +124,8 @@ def test_the_count_and_the_least_size_are_obeyed():
 def test_no_other_count_scores_better_than_a_clear_answer():
     table = detect(LINE + noise(200, 1, 9)).alternatives(6)
     assert table["n_changes"][table["score"].idxmin()] == 3
+
+
+def test_dozens_of_kinks_do_not_trace_the_noise_of_global_temperature():
+    result = detect(prutf.datasets.gistemp()[:"2019-08"])
+    assert len(result.change_points) <= 5 and result.rho > 0.5

@@ -20,6 +20,9 @@ from prutf._input.validation import Ints
 MOST_ROUNDS = 3
 # The first kink gets this share of α. Noise spends the rest on pairs of kinks, and on rival noise models.
 KINK_SHARE_OF_ALPHA = 0.6
+# Kinks could come in any order, so each pays less than the one before. Beyond so many that stops, or dozens of
+# them would trace any correlated noise.
+MANY_KINKS = 10
 
 
 def alternate(separate: Account) -> Account:
@@ -61,8 +64,9 @@ def _total_penalty(series: Series, n_kinks: int, noise: Noise) -> float:
     Those already allow for a kink that is as faint as the noise. After the first, each also pays the Occam
     terms by which a stronger signal makes its height and its place less certain beforehand.
     """
-    penalties = (n_kinks - len(series.question.known)) * kink_penalty(series, noise)
-    penalties -= 2 * math.lgamma(1 + n_kinks - len(series.question.known))  # They could come in any order.
+    numbers = np.arange(1, n_kinks - len(series.question.known) + 1)
+    for_any_order = 2 * np.log(np.minimum(numbers, MANY_KINKS))
+    penalties = float((kink_penalty(series, noise) - for_any_order).sum())
     innovation_variance = noise.variance * noise.correlation.innovation
     signal_to_noise = max(series.prior_variance / innovation_variance, 1.0)
     return penalties + 2 * max(n_kinks - 1, 0) * math.log(signal_to_noise)
