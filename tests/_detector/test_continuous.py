@@ -4,9 +4,13 @@ import numpy as np
 import pytest
 
 import prutf
-from prutf._detector.search.broken_line import Points
+from prutf._detector.model.gaussian import GaussianNoise
+from prutf._detector.model.swell import SwellNoise
+from prutf._detector.search import continuous
+from prutf._detector.search.broken_line import Points, net_gains
 from prutf._detector.search.kinks import find_kinks
 from prutf.signals import noise
+from tests._detector.dense import series_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:The series wanders")
 KINKS = [40, 90, 130]
@@ -124,6 +128,20 @@ def test_the_count_and_the_least_size_are_obeyed():
 def test_no_other_count_scores_better_than_a_clear_answer():
     table = detect(LINE + noise(200, 1, 9)).alternatives(6)
     assert table["n_changes"][table["score"].idxmin()] == 3
+
+
+def test_the_evidence_for_a_kink_does_not_depend_on_the_noise_that_stood_in():
+    t = np.arange(600)
+    series = series_of(
+        np.abs(t - 300) / 30 + noise(600, 1, 0, 0.9) + noise(600, 1, 1), order=1, continuous=True
+    )
+    gains = []
+    for variance in (3.0, 300.0):
+        stand_in = GaussianNoise(name="", variance=variance)
+        slow = SwellNoise(name="slow", variance=1.0, lags=1, stand_in=stand_in)
+        account = continuous.account_of(series, slow, np.array([300]))
+        gains.append(net_gains(continuous.points_for_inference(account), np.array([300]), 3).item())
+    assert gains[0] == pytest.approx(gains[1]) and gains[0] > 10
 
 
 def test_dozens_of_kinks_do_not_trace_the_noise_of_global_temperature():

@@ -11,7 +11,7 @@ import numpy as np
 from prutf._detector.model.account import Account
 from prutf._detector.model.penalties import false_alarm_rate, kink_alarm_rate
 from prutf._detector.search.broken_line import net_gains
-from prutf._detector.search.continuous import whitened_points
+from prutf._detector.search.continuous import points_for_inference
 from prutf._input.validation import Floats, Ints
 
 
@@ -69,7 +69,7 @@ def _studentised(account: Account, gain: float) -> float:
 
 def _kink_p_values(account: Account, edges: Ints) -> Floats:
     series = account.series
-    gains = net_gains(whitened_points(series, account.noise), edges[1:-1], series.question.shortest(1))
+    gains = net_gains(points_for_inference(account), edges[1:-1], series.question.shortest(1))
     lengths = edges[2:] - edges[:-2]
     pairs, rho = zip(gains, lengths, strict=True), account.noise.persistence
     return np.array([kink_alarm_rate(_studentised(account, gain), n, rho) for gain, n in pairs])

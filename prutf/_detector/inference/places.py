@@ -13,7 +13,7 @@ from prutf._detector.model.gaussian import GaussianNoise
 from prutf._detector.model.penalties import occam_penalty
 from prutf._detector.model.spans import Fits
 from prutf._detector.search.broken_line import kink_gains
-from prutf._detector.search.continuous import whitened_points
+from prutf._detector.search.continuous import points_for_inference
 from prutf._detector.search.splits import Splits
 from prutf._input.validation import Floats, Ints
 
@@ -151,9 +151,7 @@ def _piece_at(fits: Fits, entries: tuple[int, Ints], degree: int, times: Floats)
 def _locate_kinks(account: Account) -> list[Place]:
     """Place each kink of a broken line at its posterior mean, since a miss costs its square."""
     series, change_points = account.series, account.partition.change_points
-    every_gain = kink_gains(
-        whitened_points(series, account.noise), change_points, series.question.shortest(1)
-    )
+    every_gain = kink_gains(points_for_inference(account), change_points, series.question.shortest(1))
     found = []
     for change_point, (first, gains) in zip(change_points, every_gain, strict=True):
         possible = np.isfinite(gains)

@@ -5,6 +5,7 @@ fitted whole and taken out, and what remains is scored as a series with no chang
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,15 +14,15 @@ from prutf._detector.model.correlation import Autoregression, delayed
 from prutf._detector.model.gaussian import GaussianNoise
 from prutf._detector.model.penalties import critical_kink_gain, regular_saving
 from prutf._detector.model.series import Partition, Series
-from prutf._detector.search.broken_line import Points, fit_broken_line
+from prutf._detector.search.broken_line import BrokenLine, Points, fit_broken_line
 from prutf._detector.search.kinks import find_kinks
 from prutf._input.validation import Ints
 
 MOST_ROUNDS = 3
 # The first kink gets this share of α. Noise spends the rest on pairs of kinks, and on rival noise models.
 KINK_SHARE_OF_ALPHA = 0.6
-# Kinks could come in any order, so each pays less than the one before. Beyond so many that stops, or dozens of
-# them would trace any correlated noise.
+# Kinks could come in any order, so each pays less than the one before. Beyond so many that stops, or dozens
+# of them would trace any correlated noise.
 MANY_KINKS = 10
 
 
@@ -44,13 +45,36 @@ def alternate(separate: Account) -> Account:
 def account_of(series: Series, noise: Noise, kinks: Ints) -> Account:
     """Fit the noise model to what this broken line leaves, and score the two together."""
     line = fit_broken_line(whitened_points(series, noise), kinks)
-    errors = series.values - np.interp(series.times, line.knots, line.heights)
-    remainder = series.less_its_pieces(errors)
+    remainder = _less_the_line(series, line)
     whole = Partition.at([], len(series), 1)
     noise = noise.refitted(remainder, whole)
     partition = Partition.at(kinks, len(series), 1)
     penalties = _total_penalty(series, len(kinks), noise) - regular_saving(series, partition, noise.variance)
     return Account(series, noise, partition, score(remainder, noise, whole) + penalties)
+
+
+def points_for_inference(account: Account) -> Points:
+    """Return the whitened points, weighted so that the account's kinks gain what they do in its true noise.
+
+    Noise that only stands in for another in the search may be several times too strong or too weak.
+    """
+    series, noise, kinks = account.series, account.noise, account.partition.change_points
+    points = whitened_points(series, noise)
+    if noise.search_is_exact:
+        return points
+    straight, broken = fit_broken_line(points, kinks[:0]), fit_broken_line(points, kinks)
+    whole = np.array([0, len(series)])
+    misfits = [
+        noise.segment_costs(_less_the_line(series, line), whole).misfit[1] for line in (straight, broken)
+    ]
+    true_gain, searched_gain = (misfits[0] - misfits[1]).item(), straight.rss - broken.rss
+    if min(true_gain, searched_gain) <= 0:
+        return points
+    return replace(points, weights=points.weights * true_gain / searched_gain)
+
+
+def _less_the_line(series: Series, line: BrokenLine) -> Series:
+    return series.less_its_pieces(series.values - np.interp(series.times, line.knots, line.heights))
 
 
 def kink_penalty(series: Series, noise: Noise) -> float:
