@@ -8,8 +8,10 @@ that row, series by series, so that few runs are enough.
 - false_alarms: the share of the series with no change that get a significant one.
 - right: the share of the series with changes that get exactly those.
 
-The table `constants` has a row for each constant, with the first series whose answer it moves, if any does.
 An answer is the change points, which of them are significant, the outliers, and the number of seasons.
+
+The table `constants` has a row for each constant, with the first series whose result it moves, if any does.
+That counts the p-values, the standard errors and the rivals' scores as well as the answer.
 """
 
 from collections.abc import Iterator, Mapping
@@ -25,7 +27,7 @@ from tqdm import tqdm
 import prutf
 from benchmarks.constants import PACKAGE, constants, library_with, scaled
 from benchmarks.kinds import KINDS, Kind
-from benchmarks.recording import Rows, claimed, command, estimate
+from benchmarks.recording import SEED, Rows, claimed, command, estimate
 from prutf._detector.model.noise import NOISE_MODELS
 from prutf._detector.model.seasons import NO_SEASON
 
@@ -103,10 +105,15 @@ class Case:
     y: np.ndarray
     options: dict[str, Any] = field(default_factory=dict)
 
-    def answer_with(self, values: Mapping[str, float]) -> str:
+    def result_with(self, values: Mapping[str, float]) -> str:
+        """Return, as text, what the library finds if these constants have these values."""
         with library_with(values) as library:
             try:
-                return answer(library.detect(self.y, **self.options))
+                if self.y.ndim == 2:
+                    return library.detect_jointly(self.y, **self.options).changes.round(3).to_string()
+                result = library.detect(self.y, **self.options)
+                tables = result.changes.round(3), result.explanations().round(1)
+                return answer(result) + "".join(table.to_string() for table in tables)
             except (ArithmeticError, LookupError, ValueError):
                 return "an error"
 
@@ -122,16 +129,25 @@ def cases(runs: int, kinds: list[Kind]) -> list[Case]:
             for words, options in OPTIONS.items():
                 if words in kind.name:
                     found.append(Case(f"{kind.name}, with gaps and {', '.join(options)}", holed, options))
-    return found
+    roads, rng = prutf.datasets.seatbelts(), np.random.default_rng(SEED)
+    crowd = np.resize([0, 6], 600).repeat(rng.integers(7, 14, 600))
+    return [
+        *found,
+        Case("the Nile", prutf.datasets.nile().to_numpy()),
+        Case("drivers, with the law known", roads.drivers.to_numpy(), {"known": 169}),
+        Case("three kinds of seat", roads[["drivers", "front", "rear"]].to_numpy()),
+        Case("global temperature", prutf.datasets.gistemp().to_numpy(), {"order": 1}),
+        Case("a crowd of steps", rng.normal(crowd)),
+    ]
 
 
 def movers(case: Case, usual: str, values: Mapping[str, float]) -> list[str]:
-    """Return the constants whose new value alone moves the answer.
+    """Return the constants whose new value alone moves the result.
 
-    Trying each would take too long. So all are altered at once, and only if that moves the answer is each
+    Trying each would take too long. So all are altered at once, and only if that moves the result is each
     half of them tried in turn. Two constants whose effects cancel exactly are missed.
     """
-    if not values or case.answer_with(values) == usual:
+    if not values or case.result_with(values) == usual:
         return []
     names = list(values)
     if len(names) == 1:
@@ -141,11 +157,11 @@ def movers(case: Case, usual: str, values: Mapping[str, float]) -> list[str]:
 
 
 def first_moves(runs: int, kinds: list[Kind] = KINDS) -> Rows:
-    """Which constants move an answer when they are halved or doubled, and which move none?"""
+    """Which constants move a result when they are halved or doubled, and which move none?"""
     usual_values, battery = constants(), cases(runs, kinds)
     moves: dict[str, dict[str, Any]] = {}
     for case in tqdm(battery, unit="series", disable=None):
-        usual = answer(prutf.detect(case.y, **case.options))
+        usual = case.result_with({})
         for factor in FACTORS:
             values = {
                 name: scaled(value, factor) for name, value in usual_values.items() if name not in moves

@@ -159,6 +159,28 @@ def kinks_recorded() -> pd.DataFrame:
 
 
 @table
+def kinks_growth() -> pd.DataFrame:
+    t = read("kinks_growth")
+    columns = {"n": text(t.n), "Kinks": t.kinks, "Found": t.found, "Seconds": significant(t.seconds)}
+    return pd.DataFrame(columns | {"MB": text(t.peak_mb)})
+
+
+@table
+def kinks_pwlf() -> pd.DataFrame:
+    t = read("kinks_pwlf")
+    cells = text(t.mse, "{:.3f}") + " (" + significant(t.seconds) + ")"
+    return grid({"n": t.n, "Kinks": t.kinks}, t.method, cells)
+
+
+@table
+def constants() -> pd.DataFrame:
+    t = read("constants")
+    modules, _, names = t.constant[t.moves.isna()].str.rpartition(".").T.to_numpy()
+    listed = pd.Series(names).map("`{}`".format).groupby(modules).agg(", ".join)
+    return pd.DataFrame({"Module": "`" + listed.index + "`", "Constants": listed.to_numpy()})
+
+
+@table
 def parts() -> pd.DataFrame:
     t = read("ablation")[1:]
     columns = {"Without": t.without, "Moved, %": percent(t.moved)}

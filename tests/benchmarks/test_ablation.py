@@ -38,7 +38,7 @@ def test_an_altered_constant_reaches_what_is_made_from_it_and_leaves_the_library
 def test_halving_the_set_finds_the_constant_that_moves_an_answer():
     case = ablation.Case("", KIND["step, glitches"].sample(0))
     values = {"inference.band.HALVINGS": 5, "model.spikes.BAND": 1e9, "model.series.REMEMBERED": 2}
-    assert ablation.movers(case, ablation.answer(prutf.detect(case.y)), values) == ["model.spikes.BAND"]
+    assert ablation.movers(case, case.result_with({}), values) == ["model.spikes.BAND"]
 
 
 @pytest.mark.parametrize(
