@@ -19,6 +19,8 @@ Flags = NDArray[np.bool_]
 PRECISION = 1e-13
 # Rival models often ask for the same fit within a few steps of each other. Older ones only fill memory.
 REMEMBERED = 32
+# The fits of a long series are large, so it remembers only as many as come to this number of observations.
+REMEMBERED_OBSERVATIONS = 8_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +98,7 @@ class Series:
         """Return what `compute` gives, without calling it if this key was used a moment ago."""
         value = self._memo.pop(key) if key in self._memo else compute()
         self._memo[key] = value
-        if len(self._memo) > REMEMBERED:
+        if len(self._memo) > min(REMEMBERED, 1 + REMEMBERED_OBSERVATIONS // len(self)):
             del self._memo[next(iter(self._memo))]
         return value
 

@@ -24,9 +24,9 @@ SAME_RHO = 0.2
 MODERATE_RHO = 0.5
 # Noise with this ρ wanders by itself, so a swell beneath it would show in the very next lags.
 PERSISTENT = 0.99
-# Clipping the tails of white noise leaves it a correlation of about 0.005, which a million points can detect.
+# Clipping the tails of white noise leaves it a correlation of up to 0.016, which a million points can detect.
 # One below this changes no answer, so it is worth no search.
-FAINT_RHO = 0.01
+FAINT_RHO = 0.02
 PENALTY = 2 * CHOICE_PENALTY  # One choice is the model, and the other its ρ.
 NOTE = "Allowed for correlation between neighbouring observations."
 
