@@ -106,10 +106,12 @@ def polish(account: Account) -> Account:
 def thin(account: Account) -> Account:
     """Try doing without the weaker changes, with the noise fitted afresh.
 
-    Changes make the noise look smaller and less correlated, which in turn makes them look worth keeping. So a
-    search can settle on too many.
+    Changes make the noise look less correlated, which in turn makes them look worth keeping. So a search in
+    correlated noise can settle on too many.
     """
     series, noise, partition = account.series, account.noise, account.partition
+    if noise.rho <= 0:
+        return account
     fewer = best_changes(series, noise, partition.edges, len(partition.change_points), SURCHARGE)
     if fewer.key == partition.key:
         return account
