@@ -56,9 +56,9 @@ def test_an_option_that_does_not_suit_the_series_is_warned_of(y, options, remedy
 
 
 def test_an_estimate_is_rounded_to_its_error():
-    assert "-248 +/- 29" in str(detect(datasets.nile()))
-    assert "-0.248 +/- 0.029" in str(detect(datasets.nile() / 1000))
-    assert "-2.478e-18 +/- 2.9e-19" in str(detect(datasets.nile() / 1e20))
+    assert "-248 +/- 29" in str(detect(datasets.nile(), noise="independent"))
+    assert "-0.248 +/- 0.029" in str(detect(datasets.nile() / 1000, noise="independent"))
+    assert "-2.478e-18 +/- 2.9e-19" in str(detect(datasets.nile() / 1e20, noise="independent"))
 
 
 def test_the_plot_tells_turns_from_tested_changes():
