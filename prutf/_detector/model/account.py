@@ -40,9 +40,8 @@ class Noise(ABC):
 
     has_one_variance: ClassVar[bool] = True  # False if each segment has a spread of its own.
     extra_freedom: ClassVar[int] = 0  # The degrees of freedom of a change's gain, beyond its coefficients.
-    tail_length: ClassVar[float] = (
-        1.0  # How many times further out than Gaussian noise its rarest values lie.
-    )
+    # How many times further out than Gaussian noise its rarest values lie.
+    tail_length: ClassVar[float] = 1.0
 
     @abstractmethod
     def span_costs(self, series: Series, spans: Spans) -> Costs:

@@ -18,7 +18,7 @@ from prutf._input.validation import Ints
 
 # A list should have this many candidates for each change. One that has fewer is made this many times longer.
 ROOM = 3
-# A table of costs between so many candidates takes about 100 MB.
+# The longest list. It bounds the time and memory of a table of costs.
 MOST_CANDIDATES = 12_000
 # So many observations of a crowded series hold enough changes to tell them from a random walk.
 SAMPLE = 1000
@@ -27,17 +27,17 @@ SAMPLE = 1000
 def enough_candidates(series: Series) -> Ints:
     """Return the usual candidates and, if those are too few, the changes that a longer list gives."""
     candidates = candidate_edges(series)
-    if _has_room(_in_white_noise(series, candidates), candidates):
+    partition = _in_white_noise(series, candidates)
+    if _has_room(partition, candidates):
         return candidates
     # A series that wanders uses up any list. If it is long, that would take much time to no purpose.
     if len(series) >= LONG_SERIES and _begins_by_wandering(series):
         return candidates
-    return np.union1d(candidates, _among_ever_more(series, candidates).partition.edges)
+    return np.union1d(candidates, _among_ever_more(series, candidates, partition).partition.edges)
 
 
-def _among_ever_more(series: Series, candidates: Ints) -> Account:
-    """Return the account in white noise, from a list that is lengthened until it has room."""
-    partition = _in_white_noise(series, candidates)
+def _among_ever_more(series: Series, candidates: Ints, partition: Partition) -> Account:
+    """Return the account in white noise, once the list that gave this partition is long enough."""
     while not _has_room(partition, candidates) and 2 * len(candidates) < min(len(series), MOST_CANDIDATES):
         count = min(ROOM * len(candidates), MOST_CANDIDATES)
         grid = np.linspace(0, len(series), count // 2).astype(np.intp)
@@ -63,4 +63,6 @@ def _begins_by_wandering(series: Series) -> bool:
     question = replace(series.question, known=(), min_size=None)
     start = Series(series.times[rows], series.values[rows], series.weights[rows], question, series.resolution)
     as_noise = alternation.account_of(start, ar1.unchanged_start(start), unchanged(start))
-    return as_noise.score < _among_ever_more(start, candidate_edges(start)).score
+    candidates = candidate_edges(start)
+    as_changes = _among_ever_more(start, candidates, _in_white_noise(start, candidates))
+    return as_noise.score < as_changes.score

@@ -25,7 +25,7 @@ MODERATE_RHO = 0.5
 # Noise with this ρ wanders by itself, so a swell beneath it would show in the very next lags.
 PERSISTENT = 0.99
 # Clipping the tails of white noise leaves it a correlation of up to 0.016, which a million points can detect.
-# One below this changes no answer, so it is worth no search.
+# One below this adds at most 4% to a level's variance, so it is worth no search.
 FAINT_RHO = 0.02
 PENALTY = 2 * CHOICE_PENALTY  # One choice is the model, and the other its ρ.
 NOTE = "Allowed for correlation between neighbouring observations."
@@ -51,9 +51,7 @@ def accounts(series: Series, search: Search) -> list[Account]:
         found.append(search(series, robust))
     if min(account.noise.rho for account in found) > MODERATE_RHO + SAME_RHO:
         # Kinks, unlike jumps, do affect the differences, so both starts may have overstated the correlation.
-        moderate = replace(robust, correlation=autoregression(MODERATE_RHO))
-        variance = variance_of_differences(series, 1) / (2 - 2 * MODERATE_RHO)
-        found.append(search(series, moderate.with_variance(series, variance)))
+        found.append(search(series, _start_at(series, MODERATE_RHO, variance_of_differences(series, 1))))
     return [least_score(found)]
 
 
@@ -87,6 +85,11 @@ def robust_start(series: Series) -> GaussianNoise:
     at_lag_one = max(variance_of_differences(series, 1), series.least_variance)
     estimate = variance_of_differences(series, 2) / at_lag_one - 1
     rho = float(CORRELATIONS[np.abs(CORRELATIONS - min(estimate, 0.9)).argmin()])
+    return _start_at(series, rho, at_lag_one)
+
+
+def _start_at(series: Series, rho: float, at_lag_one: float) -> GaussianNoise:
+    """Return the noise with this ρ whose differences at lag 1 have this variance."""
     noise = AR1Noise(variance=1.0, correlation=autoregression(rho))
     return noise.with_variance(series, at_lag_one / (2 - 2 * rho))
 
