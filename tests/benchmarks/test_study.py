@@ -119,4 +119,4 @@ def test_the_default_detector_usually_finds_the_clear_wave():
     """The other samples are taken for correlated noise, as chapter 11 explains."""
     wave = SIGNALS["wave"]
     found = [DETECTORS["refined"](wave.sample(0.2, seed), wave.order).change_points for seed in range(10)]
-    assert sum(hits(each, wave.change_points) >= 25 for each in found) >= 5
+    assert sum(hits(each, wave.change_points) >= 25 for each in found) >= 7
